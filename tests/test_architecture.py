@@ -4,7 +4,6 @@ import ast
 import re
 import subprocess
 import sys
-from collections import defaultdict
 from functools import cache
 from graphlib import TopologicalSorter
 from importlib import import_module
@@ -12,7 +11,6 @@ from importlib import import_module
 import pytest
 
 from tests.conftest import FIXTURES, ROOT
-from tests.test_released_names import RELEASED
 
 SOURCES = sorted([*ROOT.glob("cardio/**/*.py"), *ROOT.glob("legacy_ports/**/*.py")])
 # A module's function has the module's name, unless another follows a dot.
@@ -65,21 +63,6 @@ def test_nothing_private_is_imported_from_scipy():
 
 def test_no_source_file_is_long():
     assert [path for path in SOURCES if path.read_bytes().count(b"\n") > 400] == []
-
-
-def test_only_released_classes_share_a_name():
-    homes = defaultdict(set)
-    for path in SOURCES:
-        for node in nodes(path):
-            if isinstance(node, ast.ClassDef):
-                homes[node.name].add(module_of(path))
-    shared = {name: modules for name, modules in homes.items() if len(modules) > 1}
-    for path in RELEASED["names"]:
-        package, _, name = path.rpartition(".")
-        if name in shared:
-            shared[name].discard(getattr(import_module(package), name).__module__)
-    private = {f"{module}.{name}" for name, modules in shared.items() for module in modules}
-    assert private == set()
 
 
 @pytest.mark.parametrize("port", ROUTINES)

@@ -158,7 +158,8 @@ def result_of(
     failure = diagnosis.failure(constraints, links, audits)
     # Without its dummy valves a network may hold its pressures, but at flows not the design's.
     for loading in {row.loading for row in diagnosis.slipping(constraints)}:
-        audits[loading - 1] = replace(audits[loading - 1], feasible=False)
+        checked = audits[loading - 1]
+        audits[loading - 1] = checked.widened(checked.scope, ["the design needs a dummy valve"])
     margins = [(each.feasible, round(each.min_margin or 0, MARGIN_DIGITS)) for each in audits]
     warnings = [
         *departures.search_warnings(designer, moves, best),

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Literal
 
+from cardio.errors import InputError
+
 SIZING_OPTIONS = ("costs", "pressures", "min_pressure", "demand_nodes_only", "pipes")
 TABLE_OPTIONS = ("nodes", "links", "units")
 HANDOVER_OPTIONS = ("report", "tables", "geojson", "crs")
@@ -38,6 +40,22 @@ def add_original_listing(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="print what the original printed and nothing else, for diff against an old printout",
     )
+
+
+def add_as_published(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--as-published",
+        action="store_true",
+        help="keep the original's defects even where they spoil the design; the verdict stays true",
+    )
+
+
+def is_as_published(args: argparse.Namespace) -> bool:
+    """Whether the original's own numbers are wanted, as they are for its own listing."""
+    if args.as_published and args.corrected:
+        raise InputError("found both --as-published and --corrected, expected one of them")
+    original_listing = getattr(args, "original_listing", False)
+    return bool(args.as_published or (original_listing and not args.corrected))
 
 
 def add_arithmetic(parser: argparse.ArgumentParser, *, chops_deck: bool = True) -> None:

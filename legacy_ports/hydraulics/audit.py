@@ -1,10 +1,12 @@
 """The audit: a design's hydraulics solved afresh, and its heads set against their limits."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from cardio.network import Junction, Network
+from cardio.wording import listed
 from legacy_ports.hydraulics.state import FlowState
 from legacy_ports.hydraulics.steady import solve
 
@@ -17,8 +19,6 @@ class Audit:
 
     Attributes
     ----------
-    feasible : bool
-        Whether nothing that was checked fails. With no limit to check, it is True.
     min_margin : float or None
         The least of `margins`; None if no junction has a limit.
     node : str or None
@@ -30,12 +30,13 @@ class Audit:
     state : FlowState
         The heads and flows that were judged.
     warnings : tuple of str
-        The solver's, and one for a missed limit.
+        The solver's.
     scope : str
         What was checked, as the listing says it.
+    faults : tuple of str
+        Each thing that fails, in words.
     """
 
-    feasible: bool
     min_margin: float | None
     node: str | None
     margins: dict[str, float]
@@ -43,10 +44,32 @@ class Audit:
     state: FlowState
     warnings: tuple[str, ...]
     scope: str = "heads only, in one steady state"
+    faults: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        """Whether nothing that was checked fails. With no limit to check, it is True."""
+        return not self.faults
+
+    def failure(self, advice: str = "") -> str | None:
+        """Why the design is not feasible, and then `advice`; None if it is feasible."""
+        if self.feasible:
+            return None
+        return "; ".join(filter(None, [f"NOT FEASIBLE: {'; '.join(self.faults)}", advice]))
+
+    def widened(self, scope: str, faults: Iterable[str]) -> "Audit":
+        """This audit with the faults of further checks. `scope` words all that is now checked."""
+        return replace(self, scope=scope, faults=(*self.faults, *faults))
 
     def as_json(self) -> dict[str, Any]:
         """The `audit` object of a design's JSON."""
-        return {"feasible": self.feasible, "min_margin": self.min_margin, "node": self.node}
+        return {
+            "feasible": self.feasible,
+            "min_margin": self.min_margin,
+            "node": self.node,
+            "checked": self.scope,
+            "faults": list(self.faults),
+        }
 
     def lines(self) -> list[str]:
         """What a listing says of the audit."""
@@ -98,20 +121,21 @@ def audit(network: Network, *, tolerance: float = TOLERANCE) -> Audit:
     margins = {name: min(_margins(limited[name], state.heads[name])) for name in limited}
     node = min(margins, key=margins.__getitem__, default=None)
     failing = sum(margin < -tolerance for margin in margins.values())
-    warnings = state.warnings
+    faults = []
     if node is not None and failing:
         low, high = _margins(limited[node], state.heads[node])
         side = "below its required" if low <= high else "above its greatest allowed"
         others = f"; {failing} nodes in all miss a limit" if failing > 1 else ""
         shortfall = f"{-margins[node]:.3f} {network.units.length}"
-        warnings += (f"the audit finds node {node} {shortfall} {side} head{others}",)
+        faults.append(f"the audit finds node {node} {shortfall} {side} head{others}")
+    scope = "heads only, in one steady state"
+    if network.pressure_demand is not None:  # such a network can keep its heads up by drawing less
+        scope = "heads and demands, in one steady state"
+        if state.unmet_demands:
+            faults.append(f"the demand is not met in full at {listed('node', state.unmet_demands)}")
     least = None if node is None else margins[node]
-    found = Audit(not failing, least, node, margins, network.units.length, state, warnings)
-    if network.pressure_demand is None:
-        return found
-    # Such a network can keep its heads up by drawing less.
-    feasible = found.feasible and not state.unmet_demands
-    return replace(found, feasible=feasible, scope="heads and demands, in one steady state")
+    unit = network.units.length
+    return Audit(least, node, margins, unit, state, state.warnings, scope, tuple(faults))
 
 
 def _margins(junction: Junction, head: float) -> tuple[float, float]:

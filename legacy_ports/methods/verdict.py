@@ -60,7 +60,7 @@ def epanet_verdict(task: SizingTask, file: InpFile) -> tuple[Network, Audit]:
     node = min(margins, key=margins.__getitem__, default=None)
     least = None if node is None else margins[node]
     audit = Audit(
-        feasible=least is None or least >= -TOLERANCE,
+        faults=() if least is None or least >= -TOLERANCE else ("a head misses its limit",),
         min_margin=least,
         node=node,
         margins=margins,

@@ -1,7 +1,7 @@
 """A design as a network: how the method means it to run, and how it runs at full bore."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -90,7 +90,8 @@ def operation(
     network = full_bore_network(deck, model.flow, pattern, {"new": new_diameters})
     checked = audit(network)
     if overdrawn := _overdrawn_sources(nodes, network, checked):
-        checked = replace(checked, feasible=False, scope="heads and supplies, in one steady state")
+        scope = "heads and supplies, in one steady state"
+        checked = checked.widened(scope, ["a source gives more than its supply"])
     return PatternOperation(
         name=pattern.name,
         nodes=nodes,

@@ -226,7 +226,7 @@ def test_the_verdict_claims_no_more_than_the_result(result):
     kind, text = banner(replace(sound, verdict=replace(sound.verdict, week="tank T empty")))
     assert kind == "verdict qualified"
     assert "the design fails, with tank T empty" in text
-    kind, text = banner(replace(sound, audit=replace(sound.audit, feasible=False)))
+    kind, text = banner(replace(sound, audit=replace(sound.audit, faults=("short",))))
     assert kind == "verdict fails"
     assert "The design does not meet its limits" in text
 

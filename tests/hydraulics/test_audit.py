@@ -19,7 +19,13 @@ def test_the_least_margin_and_where_it_is():
     found = audit(
         still_water(Junction("a", min_head=45), Junction("b", min_head=48), Junction("c"))
     )
-    assert found.as_json() == {"feasible": True, "min_margin": 2, "node": "b"}
+    assert found.as_json() == {
+        "feasible": True,
+        "min_margin": 2,
+        "node": "b",
+        "checked": "heads only, in one steady state",
+        "faults": [],
+    }
     assert found.margins == {"a": 5, "b": 2}
     assert found.lines() == [
         "AUDIT: FEASIBLE; LEAST HEAD MARGIN 2.000 M, AT NODE b (HEADS ONLY, IN ONE STEADY STATE)"
@@ -27,10 +33,10 @@ def test_the_least_margin_and_where_it_is():
     assert found.warnings == ()
 
 
-def test_a_shortfall_is_a_warning():
+def test_a_shortfall_is_a_fault():
     found = audit(still_water(Junction("a", min_head=51), Junction("b", min_head=53.5)))
     assert not found.feasible
-    assert found.warnings == (
+    assert found.faults == (
         "the audit finds node b 3.500 m below its required head; 2 nodes in all miss a limit",
     )
 
@@ -38,7 +44,7 @@ def test_a_shortfall_is_a_warning():
 def test_too_much_head_counts_too():
     found = audit(still_water(Junction("a", min_head=10, max_head=49)))
     assert (found.feasible, found.min_margin) == (False, -1)
-    assert "1.000 m above its greatest allowed head" in found.warnings[0]
+    assert "1.000 m above its greatest allowed head" in found.faults[0]
 
 
 @pytest.mark.parametrize(("required", "feasible"), [(50.0009, True), (50.0011, False)])
@@ -48,5 +54,5 @@ def test_a_thousandth_is_forgiven(required, feasible):
 
 def test_no_limits():
     found = audit(still_water(Junction("a")))
-    assert found.as_json() == {"feasible": True, "min_margin": None, "node": None}
+    assert (found.feasible, found.min_margin, found.node) == (True, None, None)
     assert "FEASIBLE" not in found.lines()[0]

@@ -90,7 +90,9 @@ def test_where_every_head_is_given_the_colours_span_the_heads(new_york):
 
 
 def test_the_verdict_comes_with_its_scope(new_york):
-    failed = replace(new_york.audit, feasible=False, margins=new_york.audit.margins | {"7": -2.5})
+    failed = replace(
+        new_york.audit, faults=("short",), margins=new_york.audit.margins | {"7": -2.5}
+    )
     words = words_of(picture(replace(new_york, audit=failed, warnings=()), "svg"))
     assert f"Audit: NOT FEASIBLE ({failed.scope})." in words
     assert {"misses its limit (1)", "7: -2.50 ft"} <= set(words)

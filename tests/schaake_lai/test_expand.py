@@ -117,7 +117,7 @@ def test_there_is_no_limit_of_nine_intervals_or_six_boroughs():
 
 def test_json_does_not_hide_an_early_project_that_fails_its_audit():
     result = expand(small_deck(horizon=40.0, interval=10.0, discount_rate=0.15), corrected=True)
-    passing, failing = (replace(result.audit, feasible=verdict) for verdict in (True, False))
+    passing, failing = (replace(result.audit, faults=faults) for faults in ((), ("short",)))
     audits = (failing, *[passing] * (len(result.plan) - 1))
     assert not expansion_json(replace(result, audits=audits, audit=passing))["audit"]["feasible"]
 

@@ -32,8 +32,8 @@ def network_and_audit(
     by_node = {node: margin for node, margin in least if np.isfinite(margin)}
     node = min(by_node, key=by_node.__getitem__, default=None)
     margin = None if node is None else by_node[node]
-    feasible = not audited.shortfall
-    return network, Audit(feasible, margin, node, by_node, system.units.length, state, (), scope)
+    faults = ("a limit is missed",) if audited.shortfall else ()
+    return network, Audit(margin, node, by_node, system.units.length, state, (), scope, faults)
 
 
 def _bounds(audited: Audited, kind: type[HeadLimit], case: int) -> dict[int, float]:
