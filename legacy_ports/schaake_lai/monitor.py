@@ -14,7 +14,7 @@ from legacy_ports.schaake_lai.demcap import demcap, growth_rate
 from legacy_ports.schaake_lai.departures import MonitorDepartures
 from legacy_ports.schaake_lai.laws import BASE_YEAR, TUNNEL_LAW, Cfs, CostLaw, FlowLaw, Inches
 from legacy_ports.schaake_lai.ncost import design_model
-from legacy_ports.schaake_lai.network import audit_warnings, full_bore_network
+from legacy_ports.schaake_lai.network import full_bore_network
 from legacy_ports.schaake_lai.new import equivalent_diameters, new
 from legacy_ports.schaake_lai.recursion import Stages, TableauRow, starts
 from legacy_ports.schaake_lai.select import select
@@ -167,7 +167,7 @@ def expand(
         network = _network_after(deck, model.flow, plan, decision.design.demands)
         audits.append(audit(network))
         last_year = project.year + project.period
-        warnings += [f"in {last_year:g}, {text}" for text in audit_warnings(audits[-1])]
+        warnings += [f"in {last_year:g}, {text}" for text in audits[-1].warnings]
 
     times = [state * deck.interval for state in range(deck.intervals + 1)]
     return ExpansionResult(

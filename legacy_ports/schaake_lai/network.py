@@ -10,7 +10,6 @@ from cardio.network.graph import Graph
 from cardio.schaake_lai import LpDeck, Pattern
 from cardio.wording import listed
 from legacy_ports.hydraulics import Audit, audit
-from legacy_ports.hydraulics.audit import TOLERANCE
 from legacy_ports.lp import Solution
 from legacy_ports.schaake_lai.laws import Cfs, DesignModel, Feet, FlowLaw, Inches
 from legacy_ports.schaake_lai.orglp import (
@@ -90,8 +89,13 @@ def operation(
     network = full_bore_network(deck, model.flow, pattern, {"new": new_diameters})
     checked = audit(network)
     if overdrawn := _overdrawn_sources(nodes, network, checked):
-        scope = "heads and supplies, in one steady state"
-        checked = checked.widened(scope, ["a source gives more than its supply"])
+        faults = [
+            f"the audit draws {overdrawn[node.id]:.6g} cfs from node {node.id}, whose supply is "
+            f"{-node.demand:.6g} cfs"
+            for node in nodes
+            if node.id in overdrawn
+        ]
+        checked = checked.widened("heads and supplies, in one steady state", faults)
     return PatternOperation(
         name=pattern.name,
         nodes=nodes,
@@ -158,23 +162,9 @@ def _overdrawn_sources(
 
 
 def operation_warnings(deck: LpDeck, operation: PatternOperation) -> list[str]:
-    """What the audit finds short or overdrawn, and the pipes that cannot flow."""
-    warnings = audit_warnings(operation.audit)
+    """The audit's warnings, and the pipes that cannot flow."""
+    warnings = list(operation.audit.warnings)
     losses = zip(deck.pipes, operation.head_losses, strict=True)
     if level := [pipe.id for pipe, loss in losses if loss == 0]:
         warnings.append(f"equal heads at both ends leave no flow in {listed('pipe', level)}")
-    supplies = {node.id: -node.demand for node in operation.nodes}
-    warnings += [
-        f"the audit draws {drawn:.6g} cfs from node {source}, whose supply is "
-        f"{supplies[source]:.6g} cfs: at full bore the pipes take more than the design counts on"
-        for source, drawn in operation.overdrawn_sources.items()
-    ]
-    return warnings
-
-
-def audit_warnings(checked: Audit) -> list[str]:
-    """The audit's warnings, saying how a design that met every head can fall short as built."""
-    warnings = list(checked.warnings)
-    if checked.min_margin is not None and checked.min_margin < -TOLERANCE:
-        warnings[-1] += "; the method may count on part of a pipe, and the audit runs it full"
     return warnings
