@@ -12,19 +12,33 @@ from legacy_ports.alperovits_shamir.result import PumpDesign
 from legacy_ports.alperovits_shamir.searches.gradient import GradientStep
 
 NOTABLE_SAVING = 1e-6  # of the cost
+NOTABLE_POWER = 1e-6  # hp
 
 WRONG_GRADIENT = (
     "the 1977 gradient leaves out the paths that share a loop's sections, so the search may stop"
-    " far from a minimum; --method 1979 or --corrected mends it"
+    " far from a minimum; --method 1979 has the true one"
+)
+NO_GAIN = (
+    "with all sizes and the true gradient the search ended no better, so this is the design of the"
+    " search without --corrected"
 )
 
 
-def summed_capacities(form: Formulation, pumps: Sequence[PumpDesign]) -> Iterator[str]:
+def pump_capacities(form: Formulation, pumps: Sequence[PumpDesign]) -> Iterator[str]:
+    """Where it matters that the published runs paid for a pump once in every loading."""
     for pump in pumps:
-        if not form.peak_capacity and pump.price and pump.capacity > max(pump.powers) + 1e-9:
+        peak, summed = max(pump.powers), sum(pump.powers)
+        if not pump.price or summed <= peak + NOTABLE_POWER:
+            continue
+        if form.as_published:
             yield (
-                f"the pump of section {pump.section} is charged for {pump.capacity:.4g} hp, the sum"
-                f" over the loadings, as in the published runs; --corrected charges for its peak"
+                f"the pump of section {pump.section} is charged for {summed:.4g} hp, the sum over"
+                f" the loadings, as in the published runs; its peak is {peak:.4g} hp"
+            )
+        else:
+            yield (
+                f"the pump of section {pump.section} is bought for its peak of {peak:.4g} hp; the"
+                " published runs paid for the sum over the loadings, as --as-published does"
             )
 
 
@@ -57,5 +71,5 @@ def search_warnings(
         if free and free.valid and free.cost < (1 - NOTABLE_SAVING) * best.cost:
             yield (
                 f"the short lists of sizes bind: with all sizes the same flows cost "
-                f"{free.cost:,.0f}; --corrected offers them all"
+                f"{free.cost:,.0f}; --method slp offers them all"
             )

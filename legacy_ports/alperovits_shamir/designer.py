@@ -173,7 +173,7 @@ class Designer:
         lengths = x[: form.system.link.size]
         peaks = powers.max(axis=1)
         prices = self._curve_prices(peaks)
-        bought = peaks if form.peak_capacity else powers.sum(axis=1)
+        bought = powers.sum(axis=1) if form.as_published else peaks
         return LpDesign(
             flows=flows,
             terms=terms,
@@ -189,7 +189,7 @@ class Designer:
 
 
 def designer_of(
-    problem: LpgProblem, *, corrected: bool = False, solver: Solver = "highs"
+    problem: LpgProblem, *, as_published: bool = False, solver: Solver = "highs"
 ) -> Designer:
     system = LpgSystem(problem)
-    return Designer(Formulation(system, *routes(system), peak_capacity=corrected), solver)
+    return Designer(Formulation(system, *routes(system), as_published=as_published), solver)

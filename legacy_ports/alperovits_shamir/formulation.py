@@ -27,8 +27,8 @@ class Formulation:
     """The split-pipe model of a system, with the place of each kind of variable in it.
 
     Each route's row reads: friction + valve losses - pump heads - rise of the source at its start
-    + rise of the source at its end, against the head available. With `peak_capacity` a pump is
-    bought for its greatest power; otherwise, as in the published runs, for the sum over loadings.
+    + rise of the source at its end, against the head available. A pump is bought for its
+    greatest power or, `as_published`, for the sum of its powers over the loadings.
     """
 
     def __init__(
@@ -37,10 +37,10 @@ class Formulation:
         constraints: Sequence[Route],
         movable: Sequence[Route],
         *,
-        peak_capacity: bool = False,
+        as_published: bool = False,
     ) -> None:
         self.system, self.constraints, self.movable = system, constraints, movable
-        self.peak_capacity = peak_capacity
+        self.as_published = as_published
         self.loops = incidence(system, movable)
         self.uses = incidence(system, constraints)
         self._flow_terms: list[tuple[Indices, Indices, Indices, Floats]] = []
@@ -105,7 +105,7 @@ class Formulation:
         self._flow_terms.append((definitions.ravel(), heads.ravel(), flows, factors))
 
         capacities = lp.add_columns(np.zeros(len(pumps)))
-        enough = lp.add_rows(upper=np.zeros(shape if self.peak_capacity else (len(pumps), 1)))
+        enough = lp.add_rows(upper=np.zeros((len(pumps), 1) if self.as_published else shape))
         lp.add_entries(enough, powers, 1.0)
         lp.add_entries(enough, capacities[:, None], -1.0)
         return heads, powers, capacities

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import get_args
 
 from cardio.alperovits_shamir import LpgProblem
@@ -35,6 +36,7 @@ def lpg(
     *,
     method: Method = "slp",
     corrected: bool = False,
+    as_published: bool = False,
     solver: Solver = "highs",
     starts: int | None = None,
     seed: int = 0,
@@ -54,8 +56,10 @@ def lpg(
         Successive linear programming; the paper's step (equation 12); or that step along the
         gradient of Quindry et al. (1979).
     corrected : bool, default False
-        Buy each pump for its peak power; give the gradient searches all sizes and the true
-        gradient.
+        Repeat a gradient search with all sizes and the true gradient, and keep the better design.
+    as_published : bool, default False
+        Size as the published runs did: pay for a pump's power in every loading, and limit the
+        pressure in the loadings alone. The audit is the same.
     solver : {"highs", "simplx"}, default "highs"
         The LP solver.
     starts : int, optional
@@ -75,7 +79,8 @@ def lpg(
     Raises
     ------
     ValueError
-        If `method`, `solver`, `starts` or `time_limit` is not allowed.
+        If `method`, `solver`, `starts` or `time_limit` is not allowed, or if both `corrected` and
+        `as_published` are asked for.
     NoSolution
         If the linear program is too large, or the solver fails on it.
 
@@ -92,32 +97,62 @@ def lpg(
         raise ValueError(f"starts must be at least 1, not {starts}")
     if time_limit is not None and not time_limit > 0:
         raise ValueError(f"time_limit must be above 0, not {time_limit}")
+    if corrected and as_published:
+        raise ValueError("corrected and as_published exclude each other")
     clock = Clock(seconds_allowed(starts, time_limit))
     progress = progress or (lambda *_: None)
-    designer = designer_of(problem, corrected=corrected, solver=solver)
+    designer = designer_of(problem, as_published=as_published, solver=solver)
     flows = initial_flows(designer.formulation.system)
     if not designer.formulation.movable:
-        return result_of(designer, method, flows, [fixed_flow_design(designer, flows)])
-    if method == "slp":
+        result = result_of(designer, method, flows, [fixed_flow_design(designer, flows)])
+    elif method == "slp":
         slp = Multistart(designer, clock, progress)
         path = slp.search(flows, starts=starts or _default_starts(problem), seed=seed)
         result = replace(result_of(designer, method, flows, path), starts=slp.starts_made)
-        warnings = [diagnosis.OUT_OF_STEPS] if slp.out_of_steps else []
+        if slp.out_of_steps:
+            result = _warned(result, diagnosis.OUT_OF_STEPS)
     else:
-        true_gradient = corrected or method == "1979"
-        moves = []
-        for move in gradient_search(
-            designer, flows, corrected_gradient=true_gradient, short_lists=not corrected
-        ):
-            moves.append(move)
-            progress(1, move.design.cost)
-            if not clock.allows_more():
-                break
-        result = result_of(designer, method, flows, [move.design for move in moves], moves)
-        warnings = [] if true_gradient else [departures.WRONG_GRADIENT]
+        search = partial(_by_gradient, designer, method, flows, clock, progress)
+        result = search(corrected=False)
+        if corrected:
+            result = min(search(corrected=True), _warned(result, departures.NO_GAIN), key=_rank)
+        elif method == "1977":
+            result = _warned(result, departures.WRONG_GRADIENT)
     if clock.ran_out:
-        warnings.append(diagnosis.out_of_time(clock.seconds))
-    return replace(result, warnings=(*warnings, *result.warnings))
+        result = _warned(result, diagnosis.out_of_time(clock.seconds))
+    return replace(result, corrected=corrected)
+
+
+def _by_gradient(
+    designer: Designer,
+    method: Method,
+    flows: Floats,
+    clock: Clock,
+    progress: Callable[[int, float], None],
+    *,
+    corrected: bool,
+) -> LpgResult:
+    true_gradient = corrected or method == "1979"
+    moves = []
+    for move in gradient_search(
+        designer, flows, corrected_gradient=true_gradient, short_lists=not corrected
+    ):
+        moves.append(move)
+        progress(1, move.design.cost)
+        if not clock.allows_more():
+            break
+    return result_of(designer, method, flows, [move.design for move in moves], moves)
+
+
+def _rank(result: LpgResult) -> tuple[bool, float]:
+    """Least for the cheapest feasible design or, if none is feasible, for the nearest to it."""
+    if result.feasible:
+        return False, result.total_cost
+    return True, result.iterations[result.best_iteration - 1].dummy_head
+
+
+def _warned(result: LpgResult, warning: str) -> LpgResult:
+    return replace(result, warnings=(warning, *result.warnings))
 
 
 def seconds_allowed(starts: int | None, time_limit: float | None) -> float:
@@ -163,7 +198,7 @@ def result_of(
     margins = [(each.feasible, round(each.min_margin or 0, MARGIN_DIGITS)) for each in audits]
     warnings = [
         *departures.search_warnings(designer, moves, best),
-        *departures.summed_capacities(form, pumps),
+        *departures.pump_capacities(form, pumps),
         *diagnosis.bypasses(system, links),
         *diagnosis.orifices(system, links),
         *diagnosis.overloaded_joints(system, networks, audits),
@@ -172,7 +207,8 @@ def result_of(
     return LpgResult(
         problem=system.problem,
         method=method,
-        corrected=form.peak_capacity,
+        corrected=False,
+        as_published=form.as_published,
         total_cost=best.cost,
         pipe_cost=best.pipe_cost,
         storage_cost=best.storage_cost,

@@ -43,7 +43,7 @@ def pumps(form: Formulation, design: LpDesign) -> tuple[PumpDesign, ...]:
     x, found = design.optimum.x, []
     for k, pump in enumerate(form.system.problem.pumps):
         heads, powers = _plain(x[form.pump_heads[k]]), _plain(x[form.powers[k]])
-        capacity = max(powers) if form.peak_capacity else sum(powers)
+        capacity = sum(powers) if form.as_published else max(powers)
         bought = 0.0 if pump.existing else capacity
         found.append(PumpDesign(pump.section, heads, powers, bought, float(design.prices[k])))
     return tuple(found)

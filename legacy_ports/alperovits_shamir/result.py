@@ -120,7 +120,7 @@ class LpgResult:
 
     Attributes
     ----------
-    problem, method, corrected
+    problem, method, corrected, as_published
         As they were given to `lpg`.
     total_cost : float
         The sum of the next four.
@@ -156,6 +156,7 @@ class LpgResult:
     problem: LpgProblem
     method: Method
     corrected: bool
+    as_published: bool
     total_cost: float
     pipe_cost: float
     storage_cost: float

@@ -15,15 +15,17 @@ MARGIN = 0.15  # of the extent of the searches' paths
 LEAST_MARGIN = 0.03  # of the largest flow
 
 
-def cost_surface(problem: LpgProblem, *, corrected: bool = False) -> Callable[[ArrayLike], float]:
+def cost_surface(
+    problem: LpgProblem, *, as_published: bool = False
+) -> Callable[[ArrayLike], float]:
     """The least cost at given flows: equation 8 of Alperovits & Shamir (1977), with all sizes.
 
     Parameters
     ----------
     problem : cardio.alperovits_shamir.LpgProblem
         The network and its prices.
-    corrected : bool, default False
-        Whether a pump is bought for its peak power, not for the sum over the loadings.
+    as_published : bool, default False
+        As for `lpg`.
 
     Returns
     -------
@@ -44,7 +46,7 @@ def cost_surface(problem: LpgProblem, *, corrected: bool = False) -> Callable[[A
     >>> round(cost([0, 0])), cost([300, 0])
     (493775, inf)
     """
-    designer = designer_of(problem, corrected=corrected)
+    designer = designer_of(problem, as_published=as_published)
     flows, loops = initial_flows(designer.formulation.system), len(designer.formulation.movable)
     strict = designer.terms(0.0).strict()
 
@@ -73,7 +75,7 @@ def surface_grid(
     result: LpgResult, loops: Sequence[int], ranges: Sequence[tuple[float, float]], points: int
 ) -> SurfaceGrid:
     """The cost over one or two loops' changes of flow. Other loops keep the design's flows."""
-    cost = cost_surface(result.problem, corrected=result.corrected)
+    cost = cost_surface(result.problem, as_published=result.as_published)
     axes = [tuple(np.linspace(low, high, points).tolist()) for low, high in ranges]
     changes = np.array(result.iterations[result.best_iteration - 1].changes)
 

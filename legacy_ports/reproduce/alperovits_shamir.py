@@ -36,10 +36,14 @@ from legacy_ports.reproduce.outcome import Outcome
 BALANCE = 0.1  # m or m³/h: far more than two printed decimals can leave in a loop or at a node
 
 
+def _as_published(problem: LpgProblem) -> Designer:
+    return designer_of(problem, as_published=True)
+
+
 def _search(folder: Path, deck: str, **options: Any) -> Outcome:
     """A whole run, and the 1979 gradient at its best flows."""
     problem = read_lpg_problem(folder / deck)
-    result, designer = lpg(problem, **options), designer_of(problem)
+    result, designer = lpg(problem, **options), _as_published(problem)
     flows = np.array(result.iterations[result.best_iteration - 1].flows)
     gradient = quindry_gradient(designer.formulation, fixed_flow_design(designer, flows))
     return Outcome({**_outcome(result).data, "best_gradient": gradient}, result)
@@ -54,7 +58,7 @@ def _one_lp(
     costs = dict(zip(pipes.diameters, pipes.costs, strict=True)) | {
         row[0]: row[1] for row in prices
     }
-    designer = designer_of(replace(problem, classes=(replace(pipes, costs=(*costs.values(),)),)))
+    designer = _as_published(replace(problem, classes=(replace(pipes, costs=(*costs.values(),)),)))
     initial = initial_flows(designer.formulation.system)
     visited = [initial, designer.moved(initial, np.array(changes))] if changes else [initial]
     designs = [fixed_flow_design(designer, flows) for flows in visited]
@@ -117,7 +121,7 @@ def _first_lp(folder: Path, deck: str) -> Outcome:
 
 def _replay(folder: Path, deck: str, steps: Sequence[Sequence[float]]) -> Outcome:
     """The 1979 search, made to take the printed steps instead of its own."""
-    designer = designer_of(read_lpg_problem(folder / deck))
+    designer = _as_published(read_lpg_problem(folder / deck))
     form, system = designer.formulation, designer.formulation.system
     flows = initial_flows(system)
     terms = replace(paper_terms(designer), listed=first_lists(system, flows))
@@ -135,7 +139,7 @@ def _gradient(
     folder: Path, deck: str, flows: Sequence[float], losses: Sequence[float], duals: Sequence[float]
 ) -> Outcome:
     """The 1979 gradient from printed flows, head losses and duals, with no LP solved."""
-    form = designer_of(read_lpg_problem(folder / deck)).formulation
+    form = _as_published(read_lpg_problem(folder / deck)).formulation
     link, (rows, columns) = form.system.link, form.model.frame.shape
     loss = np.array([losses])[:, link]
     model = replace(form.model, friction=lambda flow: (loss, loss / flow))
@@ -148,7 +152,7 @@ def _gradient(
 
 def _arithmetic(folder: Path, deck: str, design: str) -> Outcome:
     """The cost and the head losses of a printed design, and whether its loops and nodes balance."""
-    form = designer_of(read_lpg_problem(folder / deck)).formulation
+    form = _as_published(read_lpg_problem(folder / deck)).formulation
     system = form.system
     flows, lengths = _printed_design(system, folder / design)
     losses, _ = form.model.losses(flows, lengths)
@@ -195,10 +199,13 @@ def _as_typed(problem: LpgProblem, faults: Sequence[dict[str, Any]] = ()) -> Des
         sections = wrong.get((typed.loading, *typed.sections), typed.sections)
         return replace(route, path=system.path(replace(typed, sections=sections)))
 
-    right = [route for route in designer_of(problem).formulation.constraints if route.given]
+    right = [route for route in _as_published(problem).formulation.constraints if route.given]
     routes = [as_run(route) for route in right]
-    form = Formulation(system, routes, [route for route in routes if route.kind != "pressure"])
-    form.model = replace(form.model, frame=Formulation(system, right, []).model.frame)
+    equations = [route for route in routes if route.kind != "pressure"]
+    form = Formulation(system, routes, equations, as_published=True)
+    form.model = replace(
+        form.model, frame=Formulation(system, right, [], as_published=True).model.frame
+    )
     return Designer(form)
 
 

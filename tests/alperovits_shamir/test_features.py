@@ -188,7 +188,7 @@ def test_operating_cost_is_weighed_against_pipe_cost(running, size):
     assert result.operating_cost == near(running * 100 * (10 + loss(100, size)) / LIFT)
 
 
-def test_a_pump_is_bought_for_the_sum_of_its_loadings_unless_corrected():
+def test_a_pump_is_bought_for_its_peak_unless_as_published():
     groups = (
         "&system loadings=2 /",
         SOURCE,
@@ -196,11 +196,11 @@ def test_a_pump_is_bought_for_the_sum_of_its_loadings_unless_corrected():
         "&node id=2, elevation=110, demand=100, 50 / &pump section=1, prices=1000 /",
     )
     peak, night = (flow * (10 + loss(flow, 6)) / LIFT for flow in (100, 50))
-    summed, corrected = design(*groups), design(*groups, corrected=True)
-    assert summed.total_cost == near(1000 * (peak + night))
-    assert "--corrected charges for its peak" in summed.warnings[0]
-    assert corrected.total_cost == near(1000 * peak)
-    assert not corrected.warnings
+    default, published = design(*groups), design(*groups, as_published=True)
+    assert default.total_cost == near(1000 * peak)
+    assert "is bought for its peak" in default.warnings[0]
+    assert published.total_cost == near(1000 * (peak + night))
+    assert "the sum over the loadings" in published.warnings[0]
 
 
 @pytest.mark.parametrize(

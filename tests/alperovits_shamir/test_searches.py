@@ -45,7 +45,9 @@ def assert_sound(result):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_1979_gradient_equals_finite_differences(name, free_supplies):
     # With free supplies the flow through the pumps changes too, and with it their power.
-    problem = with_rules(example(name), dummy_cost=1e6)
+    # The gradient holds the price of a horsepower fixed, so each pump gets a single price.
+    pumps = tuple(replace(p, powers=(), prices=p.prices[:1]) for p in example(name).pumps)
+    problem = with_rules(replace(example(name), pumps=pumps), dummy_cost=1e6)
     if free_supplies:
         problem = replace(problem, sources=tuple(replace(s, supply=()) for s in problem.sources))
     designer = designer_of(problem)

@@ -8,7 +8,7 @@ from legacy_ports.alperovits_shamir.result import LpgResult
 
 
 def as_json(result: LpgResult) -> dict[str, Any]:
-    run = ("method", "corrected", "feasible", "failure")
+    run = ("method", "corrected", "as_published", "feasible", "failure")
     totals = ("total_cost", "pipe_cost", "storage_cost", "pump_cost", "operating_cost")
     lists = ("links", "pumps", "valves", "sources", "constraints", "loops", "iterations")
     return {

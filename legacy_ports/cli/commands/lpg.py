@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 from cardio.errors import InputError
 from legacy_ports.cli.options import (
     InputPath,
+    add_as_published,
     add_handover,
     add_original_listing,
     add_outputs,
     add_sizing_task,
+    is_as_published,
     is_for_a_network,
     positive_number,
     whole_number,
@@ -49,9 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--corrected",
         action="store_true",
-        help="buy each pump for its peak power, not for the sum over the loadings; give the 1977"
-        " and 1979 searches all sizes and the true gradient",
+        help="repeat the 1977 or 1979 search with all sizes and the true gradient, and keep the"
+        " better design",
     )
+    add_as_published(parser)
     parser.add_argument(
         "--solver",
         choices=["highs", "simplx"],
@@ -151,6 +154,7 @@ def run(args: argparse.Namespace) -> Output:
             problem,
             method=args.method,
             corrected=args.corrected,
+            as_published=is_as_published(args),
             solver=args.solver,
             starts=args.starts,
             seed=args.seed,
