@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -25,6 +26,7 @@ from legacy_ports.cli.output import (
     write_files,
 )
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import STOP_SIGNALS, handling
 
 NO_ANSWER = 1
 BAD_INPUT = 2
@@ -73,7 +75,8 @@ def run_command_line(argv: list[str], when_loaded: Callable[[], None] = lambda: 
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(argv, when_loaded)
+        with handling(STOP_SIGNALS, signal.default_int_handler):
+            return _run(argv, when_loaded)
     except SystemExit as stop:  # argparse has printed the help or a usage error
         return stop.code if isinstance(stop.code, int) else BAD_INPUT
     except KeyboardInterrupt:

@@ -1,21 +1,44 @@
-"""Worker processes that never outlive the command."""
+"""The one pool of worker processes. They never outlive it, and the loss of one hangs nothing."""
 
 import multiprocessing
 import os
+import pickle
 import signal
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
-from multiprocessing.pool import IMapIterator, Pool
-from multiprocessing.process import BaseProcess
-from typing import TypeVar
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from multiprocessing.context import SpawnContext, SpawnProcess
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from cardio.errors import InputError
+from legacy_ports.common.signals import handling
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_LARGEST_CHUNK = 10
-_CHUNKS_PER_WORKER = 20
+# Files in the folder that a pool shares with its workers. A lock could die with a worker.
+_COMMON, _STOP, _STARTED = "common", "stop", "started"
+_PYTHON_ERROR = 1  # the exit status of a process that ends in an exception
+
+_folder: Path | None = None  # in a worker, that of its pool
+
+
+class WorkerLost(ChildProcessError):
+    """A worker ended in the middle of its task."""
+
+    def __str__(self) -> str:
+        return "a worker was stopped from outside, perhaps for want of memory"
+
+
+def unless_lost(outcome: Result | WorkerLost) -> Result:
+    if isinstance(outcome, WorkerLost):
+        raise outcome
+    return outcome
 
 
 def cores() -> int:
@@ -25,69 +48,163 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-@contextmanager
-def worker_pool(count: int) -> Iterator[Pool]:
-    """A pool whose workers are stopped at once when the block is left, however it is left."""
-    with ExitStack() as stack:
-        stack.enter_context(_handling(signal.SIGTERM, _exit_in_order))
-        with _handling(signal.SIGINT, signal.SIG_IGN):  # workers are born deaf to Ctrl-C
-            pool = multiprocessing.get_context("spawn").Pool(count, _follow_parent)
-            stack.enter_context(pool)
-        yield pool
+def may_have_workers() -> bool:
+    """A worker, of ours or of a `multiprocessing.Pool`, has none of its own."""
+    return _folder is None and not multiprocessing.current_process().daemon
+
+
+def common() -> Any:
+    """In a worker, what its pool was given for all tasks."""
+    return _unpickled(_folder)
+
+
+def is_called_off() -> bool:
+    """In a worker, whether its task should hand in what it has."""
+    return _folder is not None and (_folder / _STOP).exists()
+
+
+class Pool(ExitStack, Generic[Result]):
+    """Workers that take one task at a time. Leaving the `with` block stops them at once.
+
+    Each has an executor of its own, so that a lost worker costs its own task and no other.
+    """
+
+    def __init__(self, count: int, common: object = None) -> None:
+        super().__init__()
+        self._folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="pipedeck-")))
+        (self._folder / _COMMON).write_bytes(pickle.dumps(common))
+        self._idle = [self._worker() for _ in range(count)]
+        self._busy: dict[Future[Result], tuple[int, _Worker]] = {}
+        self._submitted = 0
+
+    @property
+    def idle(self) -> int:
+        return len(self._idle)
+
+    @property
+    def busy(self) -> int:
+        return len(self._busy)
+
+    def submit(self, work: Callable[..., Result], *arguments: object) -> None:
+        """Give an idle worker a task. Tasks are numbered from 0, in this order."""
+        worker = self._idle.pop()
+        if worker.is_lost:
+            worker = self._worker()
+        self._busy[worker.begin(work, *arguments)] = self._submitted, worker
+        self._submitted += 1
+
+    def collect(self, seconds: float | None = None) -> dict[int, Result | WorkerLost]:
+        """By number, the tasks that have ended, after waiting so long at most for the first."""
+        ended: dict[int, Result | WorkerLost] = {}
+        for future in wait(self._busy, seconds, FIRST_COMPLETED).done:
+            number, worker = self._busy.pop(future)
+            try:
+                ended[number] = future.result()
+            except BrokenProcessPool:
+                self._refuse_unguarded_script(worker)
+                ended[number], worker = WorkerLost(), self._worker()
+            self._idle.append(worker)
+        return ended
+
+    def results(self, seconds: float | None = None) -> dict[int, Result]:
+        """As `collect`, but WorkerLost is raised."""
+        return {number: unless_lost(outcome) for number, outcome in self.collect(seconds).items()}
+
+    def call_off(self) -> None:
+        (self._folder / _STOP).touch()
+
+    def _worker(self) -> "_Worker":
+        worker = _Worker(self._folder)
+        self.callback(worker.stop)
+        return worker
+
+    def _refuse_unguarded_script(self, worker: "_Worker") -> None:
+        if worker.stop() == _PYTHON_ERROR and not (self._folder / _STARTED).exists():
+            raise InputError(
+                "a worker could not start, for each one imports the calling script again: put the "
+                'script\'s work under `if __name__ == "__main__":`, or give jobs=1'
+            )
 
 
 @contextmanager
 def parallel_map(
     work: Callable[[Item], Result], items: Sequence[Item], workers: int
-) -> Iterator[Iterator[Result]]:
+) -> Iterator[Iterator[Result | WorkerLost]]:
     """The results of `work` on each item, in order, as they come."""
-    if min(workers, len(items)) <= 1:
+    count = min(workers, len(items))
+    if count <= 1 or not may_have_workers():
         yield map(work, items)
         return
-    size = min(_LARGEST_CHUNK, 1 + len(items) // (_CHUNKS_PER_WORKER * workers))
-    chunks = [items[start : start + size] for start in range(0, len(items), size)]
-    with worker_pool(min(workers, len(items))) as pool:
-        crew = multiprocessing.active_children()
-        pending = pool.imap(partial(_work_through, work), chunks)
-        yield (result for _ in chunks for result in _next_chunk(pending, crew))
+    with Pool[Result](count, work) as pool:
+        yield _in_order(pool, items)
 
 
-def _work_through(work: Callable[[Item], Result], chunk: Sequence[Item]) -> list[Result]:
-    return [work(item) for item in chunk]
+def _in_order(pool: Pool[Result], items: Sequence[object]) -> Iterator[Result | WorkerLost]:
+    ended: dict[int, Result | WorkerLost] = {}
+    submitted = 0
+    for number in range(len(items)):
+        while number not in ended:
+            for item in items[submitted : submitted + pool.idle]:
+                pool.submit(_common_work, item)
+                submitted += 1
+            ended |= pool.collect()
+        yield ended.pop(number)
 
 
-def _next_chunk(pending: "IMapIterator[list[Result]]", crew: list[BaseProcess]) -> list[Result]:
-    """Wait for a chunk, but not for ever: a pool does not notice a task lost with its worker."""
-    while all(worker.is_alive() for worker in crew):
-        with suppress(multiprocessing.TimeoutError):
-            return pending.next(timeout=0.5)
-    raise ChildProcessError("a worker was stopped from outside, perhaps for want of memory")
+def _common_work(item: object) -> Any:
+    return common()(item)
 
 
-@contextmanager
-def _handling(number: int, handler: Callable[[int, object], None] | int) -> Iterator[None]:
-    """Handle a signal in this way for the length of the block, where a thread may do so."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        signal.signal(number, before)
+class _Worker(SpawnContext):
+    """One process and its executor. It is the executor's context, and so knows the process."""
+
+    def __init__(self, folder: Path) -> None:
+        self._process: SpawnProcess | None = None
+        self._executor = ProcessPoolExecutor(1, self, _start, (folder,))
+
+    def Process(self, *arguments: Any, **keywords: Any) -> SpawnProcess:  # type: ignore[override]
+        self._process = SpawnProcess(*arguments, **keywords)
+        return self._process
+
+    @property
+    def is_lost(self) -> bool:
+        return self._process is not None and not self._process.is_alive()
+
+    def begin(self, work: Callable[..., Result], *arguments: object) -> Future[Result]:
+        newborn = [] if self._process else [signal.SIGINT]  # it is born deaf to Ctrl-C
+        try:
+            with handling(newborn, signal.SIG_IGN):
+                return self._executor.submit(work, *arguments)
+        except BrokenProcessPool as error:
+            lost: Future[Result] = Future()
+            lost.set_exception(error)
+            return lost
+
+    def stop(self) -> int | None:
+        """Return the exit status of the process, if there was one."""
+        if self._process and self._process.pid:
+            self._process.kill()
+        self._executor.shutdown(cancel_futures=True)
+        return self._process.exitcode if self._process else None
 
 
-def _exit_in_order(number: int, frame: object) -> None:
-    raise SystemExit(128 + number)
-
-
-def _follow_parent() -> None:
+def _start(folder: Path) -> None:
+    global _folder
+    _folder = folder
+    tempfile.tempdir = str(folder)  # so that a worker that is stopped leaves nothing behind
+    (folder / _STARTED).touch()
+    if hasattr(os, "setpgid"):  # a signal to the parent's group is for the parent to answer
+        os.setpgid(0, 0)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
 
-    def end_with_parent() -> None:
-        if parent:
-            parent.join()
-            os._exit(1)
 
-    threading.Thread(target=end_with_parent, daemon=True).start()
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+@cache
+def _unpickled(folder: Path) -> Any:
+    return pickle.loads((folder / _COMMON).read_bytes())

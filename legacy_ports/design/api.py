@@ -1,7 +1,6 @@
 """Least-cost sizes for the pipes of an EPANET network: arguments in, result out."""
 
 import math
-import multiprocessing
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ from cardio.errors import InputError
 from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.workers import may_have_workers
 from legacy_ports.design.bounding import bounded, obstacle
 from legacy_ports.design.define import Definition, define
 from legacy_ports.design.evaluate.audit import Audited, audit_layout, whole
@@ -220,7 +220,7 @@ def design(
         starts=starts,
         open_ended=open_ended,
         seed=seed,
-        jobs=1 if multiprocessing.current_process().daemon else jobs,  # a worker has no workers
+        jobs=jobs if may_have_workers() else 1,
     )
     sought = seek(defined, first, wish, effort, progress) if wish.needs_search else None
     found = (

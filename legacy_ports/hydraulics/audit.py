@@ -132,7 +132,8 @@ def audit(network: Network, *, tolerance: float = TOLERANCE) -> Audit:
     if network.pressure_demand is not None:  # such a network can keep its heads up by drawing less
         scope = "heads and demands, in one steady state"
         if state.unmet_demands:
-            faults.append(f"the demand is not met in full at {listed('node', state.unmet_demands)}")
+            short = listed("node", list(state.unmet_demands))
+            faults.append(f"the demand is not met in full at {short}")
     least = None if node is None else margins[node]
     unit = network.units.length
     return Audit(least, node, margins, unit, state, state.warnings, scope, tuple(faults))

@@ -4,17 +4,16 @@ The methods run one after another in a worker process, so that each has one core
 stopped when its time is up.
 """
 
-import multiprocessing
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from importlib import import_module
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from cardio.errors import InputError
 from cardio.sizing import PressureLimit
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.common.workers import worker_pool
+from legacy_ports.common.workers import Pool
 from legacy_ports.design import design
 from legacy_ports.hydraulics import Audit
 from legacy_ports.methods.kinney import by_kinney
@@ -29,7 +28,6 @@ from legacy_ports.methods.wood import by_wood
 DEFAULT_SECONDS = 60.0
 SEARCH_SHARE = 0.7  # of a method's time, for a search that can stop itself with a design in hand
 GRACE_SECONDS = 2.0
-START_UP_SECONDS = 120.0
 _SLOW_TO_LOAD = ("highspy", "scipy.sparse.linalg", "legacy_ports.wood.local_search")
 
 Status = Literal["feasible", "not feasible", "no design", "out of time", "does not apply"]
@@ -83,23 +81,27 @@ def compare(
 ) -> Iterator[Showing]:
     """A showing for each of `CONTENDERS`, which `progress` is told of as it begins."""
     with ExitStack() as stack:
-        pool = None
+        pool: Pool[Any] | None = None
         for contender in CONTENDERS:
             if reason := why_not(task, contender.command.split()[0]):
                 yield Showing(contender, "does not apply", reason)
                 continue
             progress(contender)
-            try:
-                if pool is None:
-                    pool = stack.enter_context(worker_pool(1))
-                    pool.apply_async(_load_libraries).get(START_UP_SECONDS)
-                pending = pool.apply_async(showing_of, (contender, task, allowance))
-                yield pending.get(allowance.seconds + GRACE_SECONDS)
-            except multiprocessing.TimeoutError:
-                stack.close()
-                pool = None
-                reason = f"stopped without a design, at the limit of {allowance.seconds:g} s"
-                yield Showing(contender, "out of time", reason)
+            if pool is None:
+                pool = stack.enter_context(Pool[Any](1))
+                pool.submit(_load_libraries)
+                pool.results()
+            pool.submit(showing_of, contender, task, allowance)
+            match list(pool.collect(allowance.seconds + GRACE_SECONDS).values()):
+                case [Showing() as showing]:
+                    yield showing
+                case [lost]:
+                    yield Showing(contender, "no design", str(lost))
+                case _:
+                    stack.close()
+                    pool = None
+                    reason = f"stopped without a design, at the limit of {allowance.seconds:g} s"
+                    yield Showing(contender, "out of time", reason)
 
 
 def showing_of(contender: Contender, task: SizingTask, allowance: Allowance) -> Showing:

@@ -11,7 +11,7 @@ from itertools import islice
 from cardio import imports
 from cardio.errors import InputError, InputWarning
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.common.workers import cores, parallel_map
+from legacy_ports.common.workers import cores, parallel_map, unless_lost
 from legacy_ports.reproduce.compare import Comparison, Reproduction, Runs
 from legacy_ports.reproduce.listing import (
     HEADINGS,
@@ -59,7 +59,7 @@ def page(reproductions: Sequence[Reproduction]) -> str:
     ]
     with parallel_map(_section, examples, min(cores(), _MOST_WORKERS)) as sections:
         for each in reproductions:
-            body += _report(each, islice(sections, len(each.published.examples)))
+            body += _report(each, map(unless_lost, islice(sections, len(each.published.examples))))
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

@@ -109,8 +109,8 @@ def test_ctrl_c_or_kill_ends_a_batch_and_its_workers(tmp_path, ctrl_c):
     else:
         batch.terminate()
     # The workers share standard error, so it closes only when the last of them has gone.
-    assert batch.communicate(timeout=60)[1] == b"pipedeck: interrupted\n" * ctrl_c
-    assert batch.returncode == (130 if ctrl_c else 143)
+    assert batch.communicate(timeout=60)[1] == b"pipedeck: interrupted\n"
+    assert batch.returncode == 130
     written = list((tmp_path / "results").iterdir())
     assert {path.suffix for path in written} == {".txt", ".json"}
     assert all(path.read_text().endswith("\n") for path in written)

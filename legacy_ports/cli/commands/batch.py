@@ -22,7 +22,7 @@ from legacy_ports.cli.options import (
 )
 from legacy_ports.cli.output import Output, paths_in, refuse_overwriting, write_files
 from legacy_ports.cli.progress import progress_bar
-from legacy_ports.common.workers import cores, parallel_map
+from legacy_ports.common.workers import cores, parallel_map, unless_lost
 
 EXAMPLE = "pipedeck batch fixtures/kinney fixtures/wood/example.dat --out results"
 
@@ -116,7 +116,7 @@ def run(args: argparse.Namespace) -> Output:
     jobs = []
     with progress_bar(len(tasks), "jobs") as show, parallel_map(work, tasks, args.jobs) as results:
         for task, done in zip(tasks, results, strict=True):
-            stored = _stored(task, done, args.out, inputs)
+            stored = _stored(task, unless_lost(done), args.out, inputs)
             jobs.append(Done(stored.row, verdict=stored.verdict))
             show(len(jobs), task.job.name)
 

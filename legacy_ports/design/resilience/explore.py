@@ -7,6 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from legacy_ports.common.clock import Clock
+from legacy_ports.common.signals import on_interrupt
+from legacy_ports.common.workers import WorkerLost
 from legacy_ports.design.problem.sizing import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance
 from legacy_ports.design.resilience.crew import Crew
@@ -19,10 +21,8 @@ from legacy_ports.design.search.multistart import (
     Ending,
     Found,
     Progress,
-    on_interrupt,
     search,
 )
-from legacy_ports.design.search.workers import WorkerLost
 
 WAVE = 4  # sweeps that know nothing of each other, when their number is set
 GRACE_SECONDS = 0.2  # how long sweeps that have been called off are waited for, besides audits
@@ -85,7 +85,7 @@ class _Exploration:
         self.walks = self._given = self._swept = self._last_gain = 0
         self._interrupted, self._shown = False, -math.inf
 
-    def interrupt(self, *_: object) -> None:
+    def interrupt(self) -> None:
         self._interrupted = True
 
     def run(self, crew: Crew) -> Ending:

@@ -10,6 +10,7 @@ import numpy as np
 from cardio.errors import InputError
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import on_interrupt
 from legacy_ports.design.define import Definition
 from legacy_ports.design.evaluate.audit import audit_layout, capital_cost, whole
 from legacy_ports.design.findings.extremes import pressure_margins
@@ -20,7 +21,7 @@ from legacy_ports.design.resilience.index import indexes_of
 from legacy_ports.design.resilience.wish import Wish
 from legacy_ports.design.result import DesignResult, FrontPoint
 from legacy_ports.design.search.candidate import Candidate
-from legacy_ports.design.search.multistart import Effort, Found, on_interrupt
+from legacy_ports.design.search.multistart import Effort, Found
 
 CHEAPEST_SHARE = 0.25  # of the time, for the cheapest design
 SECOND_SHARE = 0.75  # of the rest, if none that holds has been found by then
@@ -74,7 +75,7 @@ def seek(defined: Definition, first: Candidate, wish: Wish, effort: Effort, show
         explored = explore(problem, origin.entry, wish, effort, show)
 
     interrupt = threading.Event()
-    with on_interrupt(lambda *_: interrupt.set()):
+    with on_interrupt(interrupt.set):
         clock = Clock.until(effort.cutoff, interrupt.is_set)
         passed, notes = _audited_front(defined, explored.entries, origin, wish, clock)
     if not passed:

@@ -1,18 +1,17 @@
 """Many starts, each told of the best design so far, until the effort allowed is spent."""
 
 import math
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from legacy_ports.common.clock import Clock
+from legacy_ports.common.signals import on_interrupt
+from legacy_ports.common.workers import WorkerLost
 from legacy_ports.design.problem.sizing import SizingProblem
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start
-from legacy_ports.design.search.workers import WorkerLost, Workers, workers
+from legacy_ports.design.search.workers import Workers, workers
 
 FRUITLESS_STARTS = 150  # in a row: they end a search whose effort the user left open
 HOPELESS_STARTS = 24  # the same while nothing is feasible
@@ -89,19 +88,6 @@ def search(
     return Found(run.bests[-1], costs, ending, run.evaluations)
 
 
-@contextmanager
-def on_interrupt(handler: Callable[..., None]) -> Iterator[None]:
-    """Handle Ctrl-C in this way for a while, as only the main thread can."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
 class _Search:
     """`bests[n]` is the best design after n starts."""
 
@@ -120,7 +106,7 @@ class _Search:
         self._interrupted = False
         self._shown = -math.inf
 
-    def interrupt(self, *_: object) -> None:
+    def interrupt(self) -> None:
         self._interrupted = True
 
     def tick(self) -> bool:
