@@ -8,7 +8,12 @@ from datetime import date
 from cardio.errors import InputError
 from cardio.kinney import PLAN, SYSTEM_DECK, System, SystemType, read_flow_table, read_system
 from cardio.kinney.system_deck import PUMP_FACTORS
-from legacy_ports.cli.options import InputPath, add_original_listing, positive_number
+from legacy_ports.cli.options import (
+    InputPath,
+    add_as_published,
+    add_original_listing,
+    positive_number,
+)
 from legacy_ports.kinney import LakmlpResult, pump_factor
 from legacy_ports.kinney.report.original import THESIS_DATE
 from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule
@@ -49,6 +54,7 @@ def add_sizing_arguments(parser: argparse.ArgumentParser, *, or_network: bool = 
         action="store_true",
         help="offer the LP every size that has a price, and leave its slopes unrounded",
     )
+    add_as_published(parser)
     pumping = parser.add_argument_group(
         "the pump factor by Eq. 22", "all four together, in place of the deck's factor"
     )

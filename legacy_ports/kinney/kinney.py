@@ -73,6 +73,7 @@ def kinney(
     *,
     flow_rule: FlowRule = DEFAULT_DUTY,
     corrected: bool = False,
+    as_published: bool = False,
     solver: Solver = "highs",
     entry_loss: EntryLoss = "flat",
     settle: bool = False,
@@ -81,7 +82,7 @@ def kinney(
 
     Parameters
     ----------
-    system, prices, flow_rule, corrected
+    system, prices, flow_rule, corrected, as_published
         As for `lakmlp`.
     solver : {"highs", "simplx"}
         What solves the LP, in place of APEX.
@@ -113,7 +114,9 @@ def kinney(
     """
 
     def one_pass(system: System, costs: tuple[float, ...]) -> KinneyResult:
-        sizing = lakmlp(system, prices, flow_rule=flow_rule, corrected=corrected)
+        sizing = lakmlp(
+            system, prices, flow_rule=flow_rule, corrected=corrected, as_published=as_published
+        )
         solution = solve(sizing.problem, solver=solver)
         lengths = lpftn(as_answer(sizing.problem, solution))
         report = leoans(sizing.plan, lengths, system=system, entry_loss=entry_loss)

@@ -106,7 +106,12 @@ class LakmlpResult:
 
 
 def lakmlp(
-    system: System, prices: Prices, *, flow_rule: FlowRule = DEFAULT_DUTY, corrected: bool = False
+    system: System,
+    prices: Prices,
+    *,
+    flow_rule: FlowRule = DEFAULT_DUTY,
+    corrected: bool = False,
+    as_published: bool = False,
 ) -> LakmlpResult:
     """Size a system with one size a reach, and set up its LP (Kinney 1975, pages 41 to 75).
 
@@ -120,6 +125,8 @@ def lakmlp(
         A duty in ft³/s an acre, or a function from acres to ft³/s (subroutine SACQ).
     corrected : bool
         Offer the LP every size that has a price, not five a reach, and leave its slopes unrounded.
+    as_published : bool
+        Keep the defects of the original even where they spoil the design.
 
     Returns
     -------

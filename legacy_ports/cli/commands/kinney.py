@@ -10,6 +10,7 @@ from legacy_ports.cli.options import (
     add_handover,
     add_outputs,
     add_sizing_task,
+    is_as_published,
     is_for_a_network,
 )
 from legacy_ports.cli.output import Output
@@ -49,6 +50,7 @@ def run(args: argparse.Namespace) -> Output:
         read_prices(args.prices, blanks=args.blanks),
         flow_rule=shared.flow_rule(args),
         corrected=args.corrected,
+        as_published=is_as_published(args),
         solver=args.solver,
         entry_loss=args.entry_loss,
         settle=args.settle,

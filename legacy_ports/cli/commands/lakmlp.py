@@ -4,7 +4,7 @@ import argparse
 
 from cardio.kinney import read_prices
 from legacy_ports.cli import kinney_options as shared
-from legacy_ports.cli.options import add_deck_options, add_outputs
+from legacy_ports.cli.options import add_deck_options, add_outputs, is_as_published
 from legacy_ports.cli.output import Output
 from legacy_ports.kinney import lakmlp
 from legacy_ports.kinney.report import as_json, listing, original_listing, pipe_rows
@@ -29,6 +29,7 @@ def run(args: argparse.Namespace) -> Output:
         read_prices(args.prices, blanks=args.blanks),
         flow_rule=shared.flow_rule(args),
         corrected=args.corrected,
+        as_published=is_as_published(args),
     )
     return Output(
         listing=lambda: shared.pump_factor_line(args, system) + listing(sizing),
