@@ -10,6 +10,7 @@ from cardio.kinney import PLAN, SYSTEM_DECK, System, SystemType, read_flow_table
 from cardio.kinney.system_deck import PUMP_FACTORS
 from legacy_ports.cli.options import (
     InputPath,
+    OutputFolder,
     add_as_published,
     add_original_listing,
     positive_number,
@@ -104,14 +105,13 @@ def add_entry_loss(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_keep(parser: argparse.ArgumentParser, files: str) -> None:
-    parser.add_argument("--keep", type=_folder, metavar="DIR", help=f"write {files} in this folder")
-
-
-def _folder(path: str) -> str:
-    if not path or (os.path.exists(path) and not os.path.isdir(path)):
-        raise argparse.ArgumentTypeError(f"found {path!r}, expected the name of a folder")
-    return path
+def add_keep(parser: argparse.ArgumentParser, *files: str) -> None:
+    parser.add_argument(
+        "--keep",
+        type=lambda path: OutputFolder.holding(path, files),
+        metavar="DIR",
+        help=f"write {', '.join(files)} in this folder",
+    )
 
 
 def system(args: argparse.Namespace) -> System:

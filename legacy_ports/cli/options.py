@@ -2,7 +2,8 @@
 
 import argparse
 import math
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 from typing import Literal
 
 from cardio.errors import InputError
@@ -23,6 +24,22 @@ class InputPath(str):
 
 class OutputPath(str):
     """The type of an argument that names an output file: it is checked before the run starts."""
+
+
+class OutputFolder(str):
+    """The type of an argument that names a folder, in which the run writes files of `names`."""
+
+    names: tuple[str, ...] = ()
+
+    @classmethod
+    def holding(cls, path: str, names: Iterable[str]) -> "OutputFolder":
+        folder = cls(path)
+        folder.names = tuple(names)
+        return folder
+
+    @property
+    def files(self) -> list[str]:
+        return [os.path.join(self, name) for name in self.names]
 
 
 def add_deck_options(parser: argparse.ArgumentParser) -> None:
@@ -103,7 +120,10 @@ def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> No
         "--report", type=OutputPath, metavar="FILE.html", help="write a page to print and sign"
     )
     group.add_argument(
-        "--tables", metavar="DIR", help="write quantities.csv, pipes.csv and nodes.csv in DIR"
+        "--tables",
+        type=_tables_folder,
+        metavar="DIR",
+        help="write quantities.csv, pipes.csv and nodes.csv in DIR",
     )
     if not geojson:
         parser.set_defaults(geojson=None, crs=None)
@@ -112,6 +132,12 @@ def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> No
         "--geojson", type=OutputPath, metavar="FILE", help="write the pipes and nodes for a GIS"
     )
     group.add_argument("--crs", metavar="CODE", help="of those coordinates, as in EPSG:27700")
+
+
+def _tables_folder(path: str) -> OutputFolder:
+    from legacy_ports.handover.exports import CSV_TABLES
+
+    return OutputFolder.holding(path, CSV_TABLES)
 
 
 def whole_number(least: int, most: int = 10**9) -> Callable[[str], int]:

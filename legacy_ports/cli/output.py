@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from cardio import imports
 from cardio.errors import InputError, Problem
 from cardio.files import csv_text, refuse_protected, write_atomically
-from legacy_ports.cli.options import InputPath, OutputPath
+from legacy_ports.cli.options import InputPath, OutputFolder, OutputPath
 
 JSON_FORMAT = 1
 PICTURE_KINDS = ("png", "svg", "pdf")
@@ -67,9 +67,21 @@ def paths_in(args: argparse.Namespace, kind: type[str]) -> list[str]:
     return [path for listed in values for path in listed if isinstance(path, kind)]
 
 
+def folders_in(args: argparse.Namespace) -> list[OutputFolder]:
+    return [value for value in vars(args).values() if isinstance(value, OutputFolder)]
+
+
 def check_before_run(args: argparse.Namespace) -> None:
     """Refuse outputs that could not be written, before any time is spent on the run."""
-    check_outputs(paths_in(args, OutputPath), paths_in(args, InputPath))
+    outputs = paths_in(args, OutputPath)
+    for folder in folders_in(args):
+        if not folder:
+            raise InputError("found '', expected the name of a folder")
+        if os.path.isdir(folder):
+            outputs += folder.files
+        elif os.path.exists(folder):
+            raise InputError(Problem("is a file, expected a folder", folder))
+    check_outputs(outputs, paths_in(args, InputPath))
     if paths_in(args, InputPath).count("-") > 1:
         raise InputError("only one input can come from standard input")
     if plot := getattr(args, "plot", None):
@@ -92,18 +104,30 @@ def check_outputs(outputs: Sequence[str], inputs: Iterable[str]) -> None:
         refuse_protected(path if os.path.exists(path) else os.path.dirname(path) or ".")
 
 
-def refuse_overwriting(outputs: Iterable[str], inputs: Iterable[str]) -> None:
-    protected = set(map(_identity, inputs)) - {None}
-    for path in outputs:
-        if _identity(path) in protected:
+class Inputs:
+    """Files that no output may replace, by whichever name or link, even if they are yet to come."""
+
+    def __init__(self, paths: Iterable[str]) -> None:
+        self._identities = {_identity(path) for path in set(paths)} - {None}
+
+    def refuse(self, output: str) -> None:
+        if _identity(output) in self._identities:
             hint = "choose another name or folder for the output"
-            raise InputError(Problem("is an input, and will not be overwritten", path, hint=hint))
+            raise InputError(Problem("is an input, and will not be overwritten", output, hint=hint))
 
 
-def _identity(path: str) -> tuple[int, int] | None:
+def refuse_overwriting(outputs: Iterable[str], inputs: Iterable[str]) -> None:
+    protected = Inputs(inputs)
+    for path in outputs:
+        protected.refuse(path)
+
+
+def _identity(path: str) -> tuple[int, int] | str | None:
     """What tells a regular file from all others, by whichever link it is reached."""
     try:
         status = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
+    except FileNotFoundError:
+        return os.path.realpath(path)
     except (OSError, ValueError):
         return None
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None

@@ -19,6 +19,9 @@ class Check(NamedTuple):
     For a printout, `gap` says what of the run it lacks, and `is_too_little` that the rest means
     nothing. `overflowed` counts the numbers that are asterisks on one side, and `passed_over` the
     lines with numbers that are no output of the program.
+
+    `has_result` says that the file holds the design's cost or verdict, and so can pin it.
+    `is_as_published` says that the file is of the run with `--as-published`, and not of the job's.
     """
 
     file: str
@@ -28,3 +31,5 @@ class Check(NamedTuple):
     is_too_little: bool = False
     overflowed: int = 0
     passed_over: int = 0
+    has_result: bool = False
+    is_as_published: bool = False

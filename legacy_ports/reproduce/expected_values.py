@@ -14,9 +14,16 @@ from cardio.batch.expected import (
 from legacy_ports.reproduce.check import Check, Difference
 from legacy_ports.reproduce.names import look_up, named_values
 
-# These keys describe the run, and are no results of the deck.
+# These keys describe the run, and are no results of the deck. Of the audit, the verdict is one.
 _NOT_RECORDED = ("format", "program", "warnings", "audit")
+_VERDICT = "audit.feasible"
+_COST_KEYS = ("total_cost", "minimum_cost", "objective")
 _SHOWN_DIGITS = 12
+
+
+def cost_of(data: Mapping[str, Any]) -> float | None:
+    """The cost in a command's JSON, if it has one."""
+    return next((data[key] for key in _COST_KEYS if key in data), None)
 
 
 def check_expected(path: str, data: Mapping[str, Any]) -> Check:
@@ -34,12 +41,15 @@ def check_expected(path: str, data: Mapping[str, Any]) -> Check:
             differences.append(
                 Difference(row.line, row.name, row.text, _shown(computed), _note(row))
             )
-    return Check(path, len(rows), tuple(differences))
+    has_result = any(row.name == _VERDICT or row.name.split(".")[-1] in _COST_KEYS for row in rows)
+    return Check(path, len(rows), tuple(differences), has_result=has_result)
 
 
 def record(data: Mapping[str, Any]) -> str:
     """The expected file that a command's JSON passes."""
     results = {key: item for key, item in data.items() if key not in _NOT_RECORDED}
+    if "feasible" in (data.get("audit") or {}):
+        results["audit"] = {"feasible": data["audit"]["feasible"]}
     return expected_text(each for each in named_values(results) if _is_worth_a_row(*each))
 
 

@@ -71,9 +71,8 @@ def check_printout(path: str, originals: Sequence[str], own: str, tolerance: flo
     if is_too_little:
         gap = f"only {checked} of the {total} numbers that the run prints can be compared"
     differences.sort(key=attrgetter("line"))
-    return Check(
-        path, checked, tuple(differences), gap, is_too_little, overflowed, pairing.passed_over
-    )
+    check = Check(path, checked, tuple(differences), gap, is_too_little, overflowed)
+    return check._replace(passed_over=pairing.passed_over, has_result=not gap)
 
 
 def _best_pairing(path: str, originals: Sequence[str], own: str) -> _Pairing:

@@ -265,3 +265,78 @@ def test_junit_is_valid_whatever_the_names(folder, batch):
     counts = [suite.get(name) for name in ("tests", "failures", "errors", "skipped")]
     assert counts == ["5", "1", "1", "1"]
     assert "<b> ]]>: expected &amp;" in suite.find("testcase/failure").text
+
+
+@pytest.fixture
+def short_of_head(folder):
+    """A deck on which NCOST misses its heads, in place of town.dat."""
+    return shutil.copy(FIXTURES / "schaake_lai/reference/lp_004.dat", folder / "town.dat")
+
+
+def test_a_failed_audit_fails_the_batch_and_its_test(short_of_head, batch):
+    assert batch("--junit", "ci.xml", "--csv", "pipes.csv").status == 1
+    assert (summary()["town"]["status"], summary()["town"]["feasible"]) == ("not feasible", "False")
+    assert "NOT FEASIBLE" in ElementTree.parse("ci.xml").find(".//failure").get("message")
+    assert Path("results/town.pipes.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("row", "status"),
+    [
+        ("audit.feasible,false", "ok"),
+        ("total_cost,{cost}", "ok"),
+        ("total_cost,1", "not feasible"),
+        ("audit.feasible,true", "not feasible"),
+        ("program,ncost", "not feasible"),
+    ],
+)
+def test_only_the_cost_or_the_verdict_pins_a_failed_audit(
+    row, status, short_of_head, folder, batch
+):
+    batch()
+    (folder / "town.expected.csv").write_text("name,value\n" + row.format(**summary()["town"]))
+    assert (batch().status, summary()["town"]["status"]) == (int(status != "ok"), status)
+    assert "NOT FEASIBLE" in summary()["town"]["message"]
+
+
+def test_recording_a_failed_audit_fails_once_and_pins_it(short_of_head, folder, batch):
+    assert batch("--record").status == 1
+    assert "audit.feasible,false\n" in (folder / "town.expected.csv").read_text()
+    assert batch("--junit", "ci.xml").status == 0
+    assert ElementTree.parse("ci.xml").find(".//failure") is None
+
+
+def test_a_whole_printout_pins_a_failed_audit(short_of_head, folder, batch):
+    printout = (FIXTURES / "schaake_lai/reference/lp_004.out").read_text()
+    (folder / "town.out").write_text(printout)
+    assert batch().status == 0
+    (folder / "town.out").write_text(printout.partition("TOTAL COST")[0])
+    assert (batch("--partial").status, summary()["town"]["status"]) == (1, "not feasible")
+
+
+@pytest.fixture
+def mended(folder):
+    """A deck whose default result is not the original's: a pump for two loadings."""
+    (folder / "town.dat").unlink()
+    shutil.copy(FIXTURES / "alperovits_shamir/pump_and_reservoir.nml", folder / "pump.nml")
+    return folder / "pump.nml", "--method", "1977"
+
+
+def test_a_printout_is_held_against_the_run_as_published(mended, folder, batch, pipedeck):
+    deck, *options = mended
+    (folder / "pump.out").write_text(pipedeck("lpg", deck, *options, "--original-listing").out)
+    assert batch(*options).status == 0
+    assert summary()["pump"]["check"] == "matches"
+    assert "--as-published" in summary()["pump"]["message"]
+    assert Path("results/pump.json").read_text() == pipedeck("lpg", deck, *options, "--json").out
+
+
+def test_an_expected_file_of_the_original_differs_and_is_told_why(mended, folder, batch):
+    _, *options = mended
+    assert batch(*options, "--as-published", "--record").status == 0
+    ran = batch(*options)
+    assert (ran.status, summary()["pump"]["status"]) == (1, "differs")
+    assert "all its values are those of --as-published" in ran.out
+    assert batch(*options, "--as-published").status == 0
+    edit(folder / "pump.expected.csv", "total_cost,", "total_cost,1")
+    assert "--as-published" not in batch(*options).out

@@ -111,6 +111,6 @@ def test_ctrl_c_or_kill_ends_a_batch_and_its_workers(tmp_path, ctrl_c):
     # The workers share standard error, so it closes only when the last of them has gone.
     assert batch.communicate(timeout=60)[1] == b"pipedeck: interrupted\n"
     assert batch.returncode == 130
-    written = list((tmp_path / "results").iterdir())
+    written = [each for each in (tmp_path / "results").iterdir() if each.name != ".pipedeck-batch"]
     assert {path.suffix for path in written} == {".txt", ".json"}
     assert all(path.read_text().endswith("\n") for path in written)

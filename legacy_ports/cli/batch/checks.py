@@ -1,11 +1,12 @@
 """Holding one job's results against the files beside its deck."""
 
 import os
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from cardio.errors import InputError, printable
 from legacy_ports.cli.batch.companions import is_expected_file
+from legacy_ports.cli.batch.run import Run
 from legacy_ports.cli.batch.task import Task
 from legacy_ports.cli.output import Output
 from legacy_ports.reproduce.check import Check, Difference
@@ -50,6 +51,12 @@ class JobVerdict(NamedTuple):
         return "incomplete" if has_gap and not self.allows_gaps else "ok"
 
     @property
+    def pinned_by(self) -> str:
+        """The first file that holds the job's own result, and agrees with it."""
+        agreeing = (check for check in self.checks if check.has_result and not check.differences)
+        return next((check.file for check in agreeing if not check.is_as_published), "")
+
+    @property
     def word(self) -> str:
         if self.differences:
             return "differs"
@@ -66,6 +73,11 @@ class JobVerdict(NamedTuple):
     def complaints(self) -> Iterator[str]:
         yield from self.faults
         for check in self.checks:
+            if check.is_as_published and is_expected_file(check.file):
+                yield (
+                    f"{check.file}: all its values are those of --as-published, and the default"
+                    " mends a defect of the original; give that option, or record the file anew"
+                )
             yield from (_described(check.file, each) for each in check.differences)
         for check in self.checks:
             if check.gap:
@@ -78,13 +90,15 @@ class JobVerdict(NamedTuple):
         """All that there is to say."""
         for check in self.checks:
             counts = f"{check.checked} values checked, {len(check.differences)} differ"
+            if check.is_as_published and not is_expected_file(check.file):
+                counts += ", in a second run with --as-published"
             if check.passed_over:
                 counts += f"; other lines with numbers, passed over: {check.passed_over}"
             yield f"{check.file}: {counts}"
         yield from self.complaints()
 
 
-def judge(task: Task, output: Output, data: Mapping[str, Any], checking: Checking) -> JobVerdict:
+def judge(task: Task, run: Run, checking: Checking) -> JobVerdict:
     """Compare, and record if asked. A file that is to be replaced is not compared."""
     is_recorded = checking.record and (
         checking.overwrite or not os.path.lexists(task.expected_file)
@@ -94,14 +108,39 @@ def judge(task: Task, output: Output, data: Mapping[str, Any], checking: Checkin
     for path in task.companions:
         try:
             if not is_expected_file(path):
-                originals, own = _original_listings(output), output.listing()
-                checks.append(check_printout(path, originals, own, checking.printout_tolerance))
+                checks.append(_printout_check(path, run, checking.printout_tolerance))
             elif not (is_recorded and path == task.expected_file):
-                checks.append(check_expected(path, data))
+                checks.append(_expected_check(path, run))
         except InputError as error:
             faults += map(str, error.problems)
-    recording = record(data) if is_recorded else ""
+    recording = record(run.data) if is_recorded else ""
     return JobVerdict(tuple(checks), tuple(faults), recording, checking.partial)
+
+
+def _expected_check(path: str, run: Run) -> Check:
+    """It is the job's own result that is expected; the original's can only explain a difference."""
+    check = check_expected(path, run.data)
+    if check.differences and run.as_published:
+        is_as_published = not check_expected(path, run.as_published.data).differences
+        return check._replace(is_as_published=is_as_published)
+    return check
+
+
+def _printout_check(path: str, run: Run, tolerance: float) -> Check:
+    """An old printout has the original's defects, even those that the job's own run mends."""
+
+    def against(output: Output) -> Check:
+        return check_printout(path, _original_listings(output), output.listing(), tolerance)
+
+    own = against(run.output)
+    if not any(_misfit(own)) or run.as_published is None:
+        return own
+    published = against(run.as_published.output)._replace(is_as_published=True)
+    return min(own, published, key=_misfit)
+
+
+def _misfit(check: Check) -> tuple[bool, int, bool]:
+    return check.is_too_little, len(check.differences), bool(check.gap)
 
 
 def _original_listings(output: Output) -> list[str]:

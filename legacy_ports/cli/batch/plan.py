@@ -14,7 +14,7 @@ from cardio.files import load
 from legacy_ports.cli.batch.companions import with_companions
 from legacy_ports.cli.batch.task import Task, plain_name
 
-SUMMARY = "summary.csv"
+FOLDERS_LIST = "batch.nml"
 _NOT_DECKS = (
     *(".md", ".html", ".pdf", ".doc", ".docx", ".odt", ".xls", ".xlsx", ".ods"),
     *(".png", ".svg", ".jpg", ".jpeg", ".gif", ".tif", ".tiff"),
@@ -34,14 +34,30 @@ def plan(paths: Iterable[str], out: str, blanks: Blanks | None = None) -> list[T
                 raise InputError(
                     Problem("holds the inputs, and so not the outputs", out, hint=hint)
                 )
-            files += (Task(Job(file), found=True) for file in _files_in(path, out))
+            files += _tasks_in(path, out)
         elif _is_job_list(path):
-            files += (Task(job, os.path.dirname(path)) for job in JOBS.read(path))
+            files += _listed_in(path)
         else:
             files.append(Task(Job(path)))
     if not files:
         raise InputError("found no deck to run")
     return list(_named_apart(with_companions(files, blanks)))
+
+
+def _listed_in(job_list: str) -> list[Task]:
+    return [Task(job, job_list) for job in JOBS.read(job_list)]
+
+
+def _tasks_in(folder: str, out: str) -> Iterator[Task]:
+    """A file that a folder's own list names is run as that says, and not again on its own."""
+    paths = list(_files_in(folder, out))
+    lists = {path: _listed_in(path) for path in paths if Path(path).name.lower() == FOLDERS_LIST}
+    listed = {os.path.abspath(task.path) for tasks in lists.values() for task in tasks}
+    for path in paths:
+        if path in lists:
+            yield from lists[path]
+        elif os.path.abspath(path) not in listed:
+            yield Task(Job(path), found=True)
 
 
 def _files_in(folder: str, out: str) -> Iterator[str]:

@@ -36,7 +36,7 @@ def failure_message(jobs: Sequence[Done]) -> str | None:
 def _cells(job: Done) -> list[Any]:
     """A check's message is left out, as it stands below the table."""
     blank: dict[str, object] = {} if job.verdict.checks else {"checked": None, "differences": None}
-    if job.verdict.message:
+    if job.row["message"] == job.verdict.message:
         blank["message"] = ""
     return [(job.row | blank)[name] for name in _COLUMNS]
 
@@ -59,5 +59,7 @@ def _checks(jobs: Sequence[Done]) -> Iterator[str]:
         f"values checked: {values:,}; differences: {differences:,};"
         f" jobs checked: {len(checked)}; not checked: {unchecked}"
     )
+    if pinned := sum(job.row["feasible"] is False and not has_failed(job) for job in jobs):
+        yield f"designs that are NOT FEASIBLE, and pinned as such: {pinned}"
     if recorded := sum(bool(job.verdict.recording) for job in jobs):
         yield f"expected files recorded: {recorded}"

@@ -10,18 +10,23 @@ _LONGEST_NAME = 100  # bytes, which is what file systems count
 
 
 class Task(NamedTuple):
-    """A job, the folder that its paths start from, and whether it merely lay in a folder.
+    """A job, the list that it stands in, if any, and whether it merely lay in a folder.
 
     `companions` are its expected file and printouts, and `expected_file` is where its results
     would be recorded. An orphan is such a file that no deck claims.
     """
 
     job: Job
-    base: str = ""
+    job_list: str = ""
     found: bool = False
     companions: tuple[str, ...] = ()
     expected_file: str = ""
     is_orphan: bool = False
+
+    @property
+    def base(self) -> str:
+        """The folder that its paths start from."""
+        return os.path.dirname(self.job_list)
 
     @property
     def path(self) -> str:

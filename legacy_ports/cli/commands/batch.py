@@ -3,26 +3,25 @@
 import argparse
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
-from cardio.errors import InputError, Problem
-from cardio.files import csv_text, refuse_protected
+from cardio.errors import InputError
+from cardio.files import csv_text, refuse_protected, write_atomically
+from legacy_ports.cli.batch.arguments import Shared
 from legacy_ports.cli.batch.checks import Checking
 from legacy_ports.cli.batch.junit import junit_text
-from legacy_ports.cli.batch.plan import SUMMARY, plan
+from legacy_ports.cli.batch.outputs import SUMMARY, Outputs, planned, without_own_outputs
+from legacy_ports.cli.batch.plan import plan
+from legacy_ports.cli.batch.port_options import add_port_options, blanks_of, unused
+from legacy_ports.cli.batch.recognition import price_decks
 from legacy_ports.cli.batch.summary import failure_message, listing
 from legacy_ports.cli.batch.task import Task
-from legacy_ports.cli.batch.worker import Defaults, Done, failure, run_task
-from legacy_ports.cli.options import (
-    InputPath,
-    OutputPath,
-    add_deck_options,
-    non_negative_number,
-    whole_number,
-)
-from legacy_ports.cli.output import Output, paths_in, refuse_overwriting, write_files
+from legacy_ports.cli.batch.worker import Done, failure, run_task
+from legacy_ports.cli.options import InputPath, non_negative_number, whole_number
+from legacy_ports.cli.output import Output, check_outputs
 from legacy_ports.cli.progress import progress_bar
-from legacy_ports.common.workers import cores, parallel_map, unless_lost
+from legacy_ports.common.workers import cores, parallel_map
 
 EXAMPLE = "pipedeck batch fixtures/kinney fixtures/wood/example.dat --out results"
 
@@ -48,17 +47,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="how many to run at once (default: one for each core)",
     )
-    parser.add_argument(
-        "--prices",
-        type=InputPath,
-        metavar="FILE",
-        help="the price deck for Kinney's decks (default: the one in each deck's folder)",
-    )
-    parser.add_argument("--corrected", action="store_true", help="for each command that has it")
-    parser.add_argument(
-        "--arithmetic", choices=["double", "s360"], help="for each command that has it"
-    )
-    add_deck_options(parser)
     checks = parser.add_argument_group(
         "checks",
         "Each deck NAME.dat is compared with the NAME.expected.csv, and with the printout\n"
@@ -83,10 +71,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     checks.add_argument(
         "--junit",
-        type=OutputPath,
         metavar="FILE",
         help="also write the checks as JUnit XML, for CI",
     )
+    add_port_options(parser)
+    parser.usage = "%(prog)s FILE [FILE ...] [options]"
 
 
 def _fraction(text: str) -> float:
@@ -98,49 +87,43 @@ def _fraction(text: str) -> float:
 def run(args: argparse.Namespace) -> Output:
     if args.overwrite and not args.record:
         raise InputError("--overwrite needs --record")
-    tasks = plan(args.files, args.out, args.blanks)
-    inputs = [*paths_in(args, InputPath), *(p for t in tasks for p in (t.path, *t.companions))]
-    summary = os.path.join(args.out, SUMMARY)
-    outputs = [summary, *(path for task in tasks for path in _paths(task, args.out))]
-    refuse_overwriting([*outputs, *paths_in(args, OutputPath)], inputs)
-    if args.record:
-        _refuse_shared_files(tasks)
-    os.makedirs(args.out or ".", exist_ok=True)
-    refuse_protected(args.out or ".")
-
-    work = partial(
-        run_task,
-        defaults=Defaults(args.corrected, args.blanks, args.prices, args.arithmetic),
-        checking=Checking(args.record, args.overwrite, args.printout_tolerance, args.partial),
-    )
+    shared = Shared(args.out, args.port_options)
+    tasks, outputs = _prepared(args, shared)
+    checking = Checking(args.record, args.overwrite, args.printout_tolerance, args.partial)
+    work = partial(run_task, shared=shared, checking=checking)
     jobs = []
     with progress_bar(len(tasks), "jobs") as show, parallel_map(work, tasks, args.jobs) as results:
-        for task, done in zip(tasks, results, strict=True):
-            stored = _stored(task, unless_lost(done), args.out, inputs)
-            jobs.append(Done(stored.row, verdict=stored.verdict))
+        for task, result in zip(tasks, results, strict=True):
+            done = result if isinstance(result, Done) else failure(task, task.job.command, result)
+            jobs.append(_stored(task, done, outputs))
             show(len(jobs), task.job.name)
 
     rows = [job.row for job in jobs]
-    files = {summary: csv_text(rows)}
-    if args.junit:
-        files[args.junit] = junit_text(jobs)
+    outputs.write_summary(csv_text(rows))
     return Output(
-        listing=lambda: listing(jobs, summary),
-        data=lambda: {"jobs": rows, "summary": summary, "checks": _checks(jobs)},
-        files=files,
+        listing=lambda: listing(jobs, outputs.summary),
+        data=lambda: {"jobs": rows, "summary": outputs.summary, "checks": _checks(jobs)},
+        warnings=list(unused(shared.options, (str(row["command"]) for row in rows))),
+        files={args.junit: junit_text(jobs)} if args.junit else {},
         failure=failure_message(jobs),
         failure_status=2 if any(row["status"] == "bad input" for row in rows) else 1,
     )
 
 
-def _refuse_shared_files(tasks: Sequence[Task]) -> None:
-    """Two jobs with other options cannot both be recorded in one file."""
-    runs: dict[str, object] = {}
-    for task in tasks:
-        run = (os.path.abspath(task.path), task.job.command, task.job.options)
-        if task.expected_file and runs.setdefault(os.path.abspath(task.expected_file), run) != run:
-            hint = "give each job a name of its own"
-            raise InputError(Problem("would record two jobs", task.expected_file, hint=hint))
+def _prepared(args: argparse.Namespace, shared: Shared) -> tuple[list[Task], Outputs]:
+    """The jobs, and their writer. No file is written unless all of them can be."""
+    price_decks.cache_clear()
+    found = plan(args.files, args.out, blanks_of(shared.options))
+    jobs = without_own_outputs([planned(task, shared) for task in found])
+    tasks = [job.task for job in jobs]
+    outputs = Outputs(jobs, args.out, args.junit)
+    if args.record:
+        outputs.plan_recording(tasks)
+    os.makedirs(args.out or ".", exist_ok=True)
+    refuse_protected(args.out or ".")
+    if args.junit is not None:  # only now, as it may lie in that folder
+        check_outputs([args.junit], ())
+    return tasks, outputs
 
 
 def _checks(jobs: Sequence[Done]) -> list[dict[str, object]]:
@@ -153,27 +136,28 @@ def _checks(jobs: Sequence[Done]) -> list[dict[str, object]]:
             "gap": check.gap or None,
             "overflowed": check.overflowed,
             "passed_over": check.passed_over,
+            "as_published": check.is_as_published,
         }
         for job in jobs
         for check in job.verdict.checks
     ]
 
 
-def _stored(task: Task, done: Done, out: str, inputs: list[str]) -> Done:
-    """Write a job's files; if those that its options name cannot be written, it has failed."""
+def _stored(task: Task, done: Done, outputs: Outputs) -> Done:
+    """Write a job's files, and keep what the summary needs. If they cannot be written, it fails."""
+
+    def write_results(done: Done) -> None:
+        paths = outputs.listing_and_json(task)
+        outputs.write_job(task, dict(zip(paths, (done.listing, done.json), strict=True)))
+
     try:
-        if done.files:
-            write_files(done.files, [*inputs, *done.inputs])
+        outputs.write_job(task, done.files)
         if done.verdict.recording:
-            write_files({task.expected_file: done.verdict.recording}, done.inputs)
+            write_atomically(task.expected_file, done.verdict.recording)
+        if done.listing:
+            write_results(done)
     except (InputError, OSError) as error:
         done = failure(task, str(done.row["command"]), error)
-    if done.listing:
-        write_files(
-            dict(zip(_paths(task, out), (done.listing, done.json), strict=True)), done.inputs
-        )
-    return done
-
-
-def _paths(task: Task, out: str) -> list[str]:
-    return [os.path.join(out, task.job.name + ending) for ending in (".txt", ".json")]
+        with suppress(InputError, OSError):  # the summary tells of it
+            write_results(done)
+    return Done(done.row, verdict=done.verdict)

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="feed OUTFIL, with its computed entry losses, back in until the cost settles",
     )
-    shared.add_keep(parser, "ANS, LP1, FTANS and OUTFIL")
+    shared.add_keep(parser, "ANS", "LP1", "FTANS", "OUTFIL")
     shared.add_printout(parser)
     add_deck_options(parser)
     add_outputs(parser, "plot", "inp", "csv")

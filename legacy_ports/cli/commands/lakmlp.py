@@ -16,7 +16,7 @@ EXAMPLE = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_sizing_arguments(parser)
-    shared.add_keep(parser, "ANS and LP1")
+    shared.add_keep(parser, "ANS", "LP1")
     shared.add_printout(parser)
     add_deck_options(parser)
     add_outputs(parser, "inp", "csv")
