@@ -5,16 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cardio.network import Network
 from cardio.network.units import METRES_PER_FOOT
 from cardio.wording import listed
 from legacy_ports.alperovits_shamir.designer import HEAD_TOLERANCE
 from legacy_ports.alperovits_shamir.result import Constraint, LinkDesign
 from legacy_ports.alperovits_shamir.system import LpgSystem
-from legacy_ports.hydraulics import Audit, velocity
-from legacy_ports.hydraulics.audit import TOLERANCE
+from legacy_ports.hydraulics import velocity
 
-FAULTS_SHOWN = 5
 TRICKLE = 1e-6  # of the total demand
 ORIFICE_SPEED = 10.0  # m/s
 
@@ -33,39 +30,38 @@ def slipping(rows: Sequence[Constraint]) -> list[Constraint]:
     return [row for row in rows if abs(row.dummy_head) > HEAD_TOLERANCE]
 
 
-def failure(
-    rows: Sequence[Constraint], links: Sequence[LinkDesign], audits: Sequence[Audit]
-) -> str | None:
-    """Why the design cannot be built as it stands, the worst first; None if it can."""
-    unit = audits[0].unit
-    faults = [
+def slips(
+    rows: Sequence[Constraint], links: Sequence[LinkDesign], loading: int, unit: str
+) -> list[str]:
+    """The dummy valves and missed limits that the LP itself owns to, the worst first."""
+    return [
         _dummy_valve(row, rows, links, unit) if row.is_equation else _missed_limit(row, unit)
         for row in sorted(slipping(rows), key=lambda row: -abs(row.dummy_head))
-    ] or [
-        f"in loading {loading} the audit finds node {audit.node} outside its limits"
-        for loading, audit in enumerate(audits, start=1)
-        if not audit.feasible
+        if row.loading == loading
     ]
-    if len(faults) > FAULTS_SHOWN:
-        faults[FAULTS_SHOWN:] = [f"and {len(faults) - FAULTS_SHOWN} more, marked in the node table"]
-    if not faults:
-        return None
-    at_rating = (row for row in rows if not row.is_equation and row.kind != "pressure" and row.dual)
-    held = dict.fromkeys(_device(row) for row in at_rating if abs(row.dummy_head) <= HEAD_TOLERANCE)
-    causes = [f"{place} is at the max_pressure of its pipe's class" for place in held]
-    return "\n  ".join(["no feasible design was found; in the nearest,", *faults, *causes])
+
+
+def devices_at_their_limit(rows: Sequence[Constraint]) -> Iterator[str]:
+    """The pumps and valves that would do more if the pipe beside them allowed it."""
+    beside = (row for row in rows if not row.is_equation and row.kind != "pressure")
+    binding = (row for row in beside if row.dual and abs(row.dummy_head) <= HEAD_TOLERANCE)
+    for place, is_high in dict.fromkeys((_device(row), row.dual > 0) for row in binding):
+        limit = "is at the max_pressure of its pipe's class" if is_high else "has no pressure left"
+        yield f"{place} {limit}"
 
 
 def _missed_limit(row: Constraint, unit: str) -> str:
-    side = "below its least" if row.dummy_head < 0 else "above its greatest"
-    head = f"{abs(row.dummy_head):.4g} {unit}"
-    if row.kind != "pressure":
-        return f"{_device(row)} is {head} above its pipe's pressure class in loading {row.loading}"
-    return f"node {row.end} is {head} {side} pressure in loading {row.loading}"
+    head, is_low = f"{abs(row.dummy_head):.4g} {unit}", row.dummy_head < 0
+    if row.kind == "pressure":
+        side = "below its least" if is_low else "above its greatest"
+        return f"node {row.end} is {head} {side} pressure"
+    if is_low:
+        return f"{_device(row)} is {head} under suction, and may do better at the other end"
+    return f"{_device(row)} is {head} above its pipe's pressure class"
 
 
 def _device(row: Constraint) -> str:
-    side = "outlet of the pump" if row.kind == "pump_outlet" else "inlet of the valve"
+    side = "outlet of the pump" if row.kind == "pump_outlet" else "pipe at the valve"
     return f"the {side} of section {row.sections[-1]}"
 
 
@@ -87,17 +83,23 @@ def _dummy_valve(
     remedy = (
         f"a real valve would be needed in {'one of ' * (len(sites) > 1)}{listed('section', sites)}"
         if suitable
-        else "it adds head, so no real valve can replace it; a pump or larger pipes might"
+        else "it adds head, so no real valve can replace it, though a pump or larger pipes might"
     )
     head = f"{abs(row.dummy_head):.4g} {unit}"
-    return f"{place} needs a dummy valve of {head} in loading {row.loading}: {remedy}"
+    return f"{place} needs a dummy valve of {head}: {remedy}"
+
+
+def bypassed(system: LpgSystem, links: Sequence[LinkDesign], loading: int) -> list[int]:
+    """The sections in which water runs backwards past a pump, in a loading counted from 0."""
+    pumped = (links[system.link_number[pump.section]] for pump in system.problem.pumps)
+    return [link.id for link in pumped if link.flows[loading] < -TRICKLE * system.flow_scale]
 
 
 def bypasses(system: LpgSystem, links: Sequence[LinkDesign]) -> Iterator[str]:
     """The model's pumps have no check valve, as real ones do."""
+    by_loading = [bypassed(system, links, k) for k in range(system.problem.loadings)]
     for pump in system.problem.pumps:
-        flows = links[system.link_number[pump.section]].flows
-        if back := [k for k, flow in enumerate(flows, 1) if flow < -TRICKLE * system.flow_scale]:
+        if back := [k for k, sections in enumerate(by_loading, 1) if pump.section in sections]:
             yield (
                 f"water runs backwards past the pump of section {pump.section} in"
                 f" {listed('loading', back)}, which takes a bypass; a &valve there lets it shut"
@@ -115,23 +117,4 @@ def orifices(system: LpgSystem, links: Sequence[LinkDesign]) -> Iterator[str]:
         yield (
             f"water runs at over {ORIFICE_SPEED:g} m/s in the narrowest segment of"
             f" {sections}, which acts as a throttle; consider a &valve or a min_diameter there"
-        )
-
-
-def overloaded_joints(
-    system: LpgSystem, networks: Sequence[Network], audits: Sequence[Audit]
-) -> Iterator[str]:
-    """Where two sizes meet, the pressure can be above that at both ends, where it is limited."""
-    ratings = {str(section.id): system.rating(section) for section in system.problem.sections}
-    overloaded = set()
-    for network, audit in zip(networks, audits, strict=True):
-        for joint in network.junctions[len(system.problem.nodes) :]:
-            section = joint.id.rpartition("-")[0]
-            rating, pressure = ratings[section], audit.state.heads[joint.id] - joint.elevation
-            if rating is not None and joint.max_head is None and pressure > rating + TOLERANCE:
-                overloaded.add(int(section))
-    if overloaded:
-        yield (
-            f"on evenly sloping ground, the pressure class is exceeded where two sizes meet in"
-            f" {listed('section', sorted(overloaded))}; lay the smaller size upstream there"
         )

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cardio.alperovits_shamir import Pump
+from cardio.alperovits_shamir import Pump, Section
 from cardio.network import Units
 from cardio.network.units import METRES_PER_FOOT
+from legacy_ports.alperovits_shamir import at_rest
 from legacy_ports.alperovits_shamir.paths import Route, RouteKind, incidence
 from legacy_ports.alperovits_shamir.split_pipe import FlowTerms, SplitPipeModel, add_segments
 from legacy_ports.alperovits_shamir.system import LpgSystem
 from legacy_ports.hydraulics import friction
+from legacy_ports.hydraulics.audit import TOLERANCE
 from legacy_ports.lp import Builder
 from legacy_ports.lp.problem import Floats, Indices, SparseMatrix
 
@@ -27,8 +29,10 @@ class Formulation:
     """The split-pipe model of a system, with the place of each kind of variable in it.
 
     Each route's row reads: friction + valve losses - pump heads - rise of the source at its start
-    + rise of the source at its end, against the head available. A pump is bought for its
-    greatest power or, `as_published`, for the sum of its powers over the loadings.
+    + rise of the source at its end, against the head available.
+
+    `as_published`, a pump is bought for the sum of its powers over the loadings, not for the
+    greatest; a class need not bear the pressure at rest; and a valve may cause suction.
     """
 
     def __init__(
@@ -52,6 +56,8 @@ class Formulation:
         self.pump_heads, self.powers, self.capacities = self._add_pumps(lp)
         self.valve_losses = self._add_valves(lp)
         self.rises = self._add_reservoirs(lp)
+        if not as_published:
+            self._add_heads_at_rest(lp)
         # A head that is lost, or gained, by no device: in an equation, the pair of dummy valves.
         self.slips = lp.add_columns(np.zeros((len(constraints), 2)))
         lp.add_entries(self.rows[:, None], self.slips, [1.0, -1.0])
@@ -81,10 +87,18 @@ class Formulation:
         if route.kind == "source":
             return (head(start) - head(end),) * 2
         if route.link is not None:
-            rated = self.system.rated_head(problem.sections[route.link], self.system.node_ids[end])
-            return -np.inf if rated is None else head(start) - rated, np.inf
-        least, greatest = self.system.head_limits(problem.nodes[end], route.loading)
+            least, greatest = self._limits_beside(route.kind, problem.sections[route.link])
+        else:
+            least, greatest = self.system.head_limits(problem.nodes[end], route.loading)
         return head(start) - greatest, head(start) - least
+
+    def _limits_beside(self, kind: RouteKind, section: Section) -> tuple[float, float]:
+        """The least and greatest head in a section's pipe, beside its pump or its valve."""
+        node = section.start if kind == "pump_outlet" else section.end
+        least, greatest = -np.inf, self.system.rated_head(section, node)
+        if kind == "valve_inlet" and not self.as_published:
+            least = self.system.ground(node) + self.system.least_pressure_inside(section)
+        return least, np.inf if greatest is None else greatest
 
     def _add_pumps(self, lp: Builder) -> tuple[Indices, Indices, Indices]:
         """XP(t, l), its power K Q XP, and the capacity bought (equations 17 to 20).
@@ -133,6 +147,44 @@ class Formulation:
             if route.kind == "source":
                 lp.add_entries(row, rises[route.path.end - first], 1.0)
         return rises
+
+    def _add_heads_at_rest(self, lp: Builder) -> None:
+        """Z(zone, l) >= a source's level + XR, and Z(delivery) >= Z(suction) + the shutoff head.
+
+        Each class bounds the Z of its zone. One that the given levels overload already is left to
+        the audit, as no design can help it.
+        """
+        system, problem = self.system, self.system.problem
+        pipes = at_rest.rated_pipes(system)
+        if not pipes:
+            return
+        zones = at_rest.zones(system)
+        levels = np.array([problem.by_loading(source.head) for source in problem.sources])
+        unaided = zones.heads(levels.max(axis=1).tolist(), [0.0] * len(problem.pumps))
+        borne = np.full(zones.of_node.size, np.inf)
+        for pipe in pipes:
+            rated, least = pipe.ground + pipe.rating, unaided[pipe.node]
+            if rated >= least - TOLERANCE:
+                zone = zones.of_node[pipe.node]
+                borne[zone] = min(borne[zone], max(rated, least))
+        heads = {
+            zone: lp.add_columns(np.zeros(problem.loadings), lower=-np.inf, upper=borne[zone])
+            for zone in np.unique(zones.of_node)
+        }
+
+        def at_least(zone: int, level: Floats) -> Indices:
+            rows = lp.add_rows(lower=level)
+            lp.add_entries(rows, heads[zone], 1.0)
+            lp.add_entries(rows, self.pump_heads[zones.inside(zone)], -at_rest.SHUTOFF_RATIO)
+            return rows
+
+        source_zones = zones.of_node[len(problem.nodes) :]
+        for zone, level, rise in zip(source_zones, levels, self.rises, strict=True):
+            lp.add_entries(at_least(zone, level), rise, -1.0)
+        for pump, suction, delivery in zones.feeds:
+            rows = at_least(delivery, np.zeros(problem.loadings))
+            lp.add_entries(rows, heads[suction], -1.0)
+            lp.add_entries(rows, self.pump_heads[pump], -at_rest.SHUTOFF_RATIO)
 
     def _place(self, lp: Builder, devices: Indices, sections: list[int], sign: float) -> Indices:
         """Enter devices [device, loading] in the rows that pass them; return their flows."""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import get_args
 
 from cardio.alperovits_shamir import LpgProblem
-from legacy_ports.alperovits_shamir import departures, diagnosis, optimum
+from legacy_ports.alperovits_shamir import departures, diagnosis, optimum, verdict
 from legacy_ports.alperovits_shamir.designer import Designer, LpDesign
 from legacy_ports.alperovits_shamir.designer import designer_of as designer_of
 from legacy_ports.alperovits_shamir.network import designed_network
@@ -21,7 +21,6 @@ from legacy_ports.alperovits_shamir.searches.gradient import (
 from legacy_ports.alperovits_shamir.searches.slp import Multistart
 from legacy_ports.alperovits_shamir.searches.starts import initial_flows
 from legacy_ports.common.clock import Clock
-from legacy_ports.hydraulics import audit
 from legacy_ports.lp import Solver
 from legacy_ports.lp.problem import Floats
 
@@ -58,8 +57,8 @@ def lpg(
     corrected : bool, default False
         Repeat a gradient search with all sizes and the true gradient, and keep the better design.
     as_published : bool, default False
-        Size as the published runs did: pay for a pump's power in every loading, and limit the
-        pressure in the loadings alone. The audit is the same.
+        Size as the published runs did: pay for a pump's power in every loading, and heed neither
+        the pressure at rest nor suction beside a valve. The audit is the same.
     solver : {"highs", "simplx"}, default "highs"
         The LP solver.
     starts : int, optional
@@ -74,7 +73,7 @@ def lpg(
     Returns
     -------
     LpgResult
-        The best design met. If it needs a dummy valve or misses a limit, its `failure` says so.
+        The best design met. If it fails its audit, its `failure` says so.
 
     Raises
     ------
@@ -189,19 +188,14 @@ def result_of(
         designed_network(system, loading, links=links, sources=sources, pumps=pumps, valves=valves)
         for loading in range(system.problem.loadings)
     )
-    audits = list(map(audit, networks))
-    failure = diagnosis.failure(constraints, links, audits)
-    # Without its dummy valves a network may hold its pressures, but at flows not the design's.
-    for loading in {row.loading for row in diagnosis.slipping(constraints)}:
-        checked = audits[loading - 1]
-        audits[loading - 1] = checked.widened(checked.scope, ["the design needs a dummy valve"])
+    at_rest = verdict.pressures_at_rest(system, links, sources, pumps)
+    audits = verdict.audits(system, networks, constraints, links, at_rest)
     margins = [(each.feasible, round(each.min_margin or 0, MARGIN_DIGITS)) for each in audits]
     warnings = [
         *departures.search_warnings(designer, moves, best),
         *departures.pump_capacities(form, pumps),
         *diagnosis.bypasses(system, links),
         *diagnosis.orifices(system, links),
-        *diagnosis.overloaded_joints(system, networks, audits),
         *(f"in loading {k}, {note}" for k, each in enumerate(audits, 1) for note in each.warnings),
     ]
     return LpgResult(
@@ -224,8 +218,8 @@ def result_of(
         best_iteration=at + 1,
         starts=1,
         networks=networks,
-        audits=tuple(audits),
+        audits=audits,
         loading=margins.index(min(margins)) + 1,
-        failure=failure,
+        advice=verdict.advice(system, constraints, at_rest, as_published=form.as_published),
         warnings=tuple(warnings),
     )

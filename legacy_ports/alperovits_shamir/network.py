@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from cardio.alperovits_shamir import Section
-from cardio.network import HeadChange, Junction, Network, Pipe, Reservoir
+from cardio.network import HeadChange, Junction, Network, Pipe, Reservoir, hazen_williams
 from legacy_ports.alperovits_shamir.result import LinkDesign, PumpDesign, SourceDesign, ValveSetting
 from legacy_ports.alperovits_shamir.system import LpgSystem
 
@@ -22,25 +22,26 @@ def designed_network(
     pumps: Sequence[PumpDesign] = (),
     valves: Sequence[ValveSetting] = (),
 ) -> Network:
-    """Dummy valves are no part of it, and every source is a fixed head, whatever its supply."""
+    """Dummy valves are no part of it, and every source is a fixed head, whatever its supply.
+
+    Its friction is EPANET's, whichever constants sized it.
+    """
     problem = system.problem
     junctions = []
     for node, demand in zip(problem.nodes, system.demands[loading].tolist(), strict=False):
         least, greatest = system.head_limits(node, loading)
         limit = greatest if math.isfinite(greatest) else None
         junctions.append(Junction(str(node.id), node.elevation, demand, least, limit))
-    ground = {node.id: node.elevation for node in problem.nodes}
-    ground |= {source.id: min(source.heads) for source in sources}
     lifts = {pump.section: pump.heads[loading] for pump in pumps}
     losses = {valve.section: valve.losses[loading] for valve in valves}
 
     parts: list[Junction | Pipe | HeadChange] = []
     for section, link in zip(problem.sections, links, strict=True):
         heads = lifts.get(section.id, 0.0), losses.get(section.id, 0.0)
-        parts += _laid(system, section, link, *heads, ground=ground)
+        parts += _laid(system, section, link, *heads)
     return Network(
         units=system.units,
-        friction=system.law,
+        friction=hazen_williams(system.units),
         junctions=(*junctions, *(part for part in parts if isinstance(part, Junction))),
         reservoirs=tuple(Reservoir(str(source.id), source.heads[loading]) for source in sources),
         pipes=tuple(part for part in parts if isinstance(part, Pipe)),
@@ -50,27 +51,20 @@ def designed_network(
 
 
 def _laid(
-    system: LpgSystem,
-    section: Section,
-    link: LinkDesign,
-    lift: float,
-    loss: float,
-    *,
-    ground: dict[int, float],
+    system: LpgSystem, section: Section, link: LinkDesign, lift: float, loss: float
 ) -> list[Junction | Pipe | HeadChange]:
-    """Pump, segments and valve in series, with the larger size upstream at the greatest flow."""
-    segments = link.segments if max(link.flows, key=abs) >= 0 else link.segments[::-1]
+    """Pump, segments and valve in series, on ground that slopes evenly."""
+    first, last = system.ground(section.start), system.ground(section.end)
+    segments = link.segments if _larger_first(link, last - first) else link.segments[::-1]
     pumped, throttled = lift > IDLE, abs(loss) > IDLE
     lengths = [0.0] * pumped + [segment.length for segment in segments] + [0.0] * throttled
-    slope = (ground[section.end] - ground[section.start]) / section.length
+    slope = (last - first) / section.length
     joints = [
-        Junction(f"{section.id}-{k}", ground[section.start] + slope * sum(lengths[:k]))
+        Junction(f"{section.id}-{k}", first + slope * sum(lengths[:k]))
         for k in range(1, len(lengths))
     ]
-    if pumped:
-        joints[0] = replace(joints[0], max_head=system.rated_head(section, section.start))
-    if throttled:
-        joints[-1] = replace(joints[-1], max_head=system.rated_head(section, section.end))
+    if (rating := system.rating(section)) is not None:
+        joints = [replace(joint, max_head=joint.elevation + rating) for joint in joints]
     spans = pairwise([str(section.start), *(joint.id for joint in joints), str(section.end)])
     parts: list[Junction | Pipe | HeadChange] = [*joints]
     if pumped:
@@ -84,3 +78,13 @@ def _laid(
         upstream, downstream = ends if loss > 0 else reversed(ends)
         parts.append(HeadChange(f"{section.id}-valve", upstream, downstream, -abs(loss)))
     return parts
+
+
+def _larger_first(link: LinkDesign, climb: float) -> bool:
+    """The larger size lies upstream or, if water runs both ways, at the higher end.
+
+    Either way the grade line stays above the ground between two ends at which it is above it.
+    """
+    if min(link.flows) < 0 < max(link.flows):
+        return climb <= 0
+    return max(link.flows, key=abs) >= 0

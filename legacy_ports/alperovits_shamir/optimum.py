@@ -82,10 +82,10 @@ def constraints(form: Formulation, design: LpDesign) -> tuple[Constraint, ...]:
             least = problem.by_loading(problem.nodes[route.path.end].min_pressure)[route.loading]
             pressure = least + float(program.row_upper[form.rows[k]]) - losses[k]
         elif route.link is not None:
-            section = problem.sections[route.link]
-            margin = losses[k] - float(program.row_lower[form.rows[k]])
-            pressure = (system.rating(section) or 0.0) - margin
-            sections += (section.id,)
+            source = problem.sources[route.path.start - len(problem.nodes)]
+            head = problem.by_loading(source.head)[route.loading] - losses[k]
+            pressure = head - system.ground(walk.end)
+            sections += (problem.sections[route.link].id,)
         place = (route.kind, route.loading + 1, walk.start, walk.end, sections)
         found.append(Constraint(*place, losses[k], least, pressure, duals[k], slips[k]))
     return tuple(found)

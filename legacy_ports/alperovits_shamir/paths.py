@@ -22,7 +22,7 @@ class Route:
     """A path in one loading: to a node (equation 4), or between fixed heads or closed (7).
 
     A route to a pump's outlet or a valve's inlet is the path to the node where that device stands;
-    `link` is then the section whose pipe must bear the pressure.
+    `link` is then the section whose pipe must bear the pressure, and must not be under suction.
     """
 
     kind: RouteKind
@@ -71,7 +71,7 @@ def _to_devices(system: LpgSystem, loading: int, to_node: dict[int, Route]) -> l
     for kind, section_id in places:
         link = system.link_number[section_id]
         section = system.problem.sections[link]
-        if system.rating(section) is None:
+        if kind == "pump_outlet" and system.rating(section) is None:
             continue
         node = system.node_number[section.start if kind == "pump_outlet" else section.end]
         path = to_node[node].path if node in to_node else Path(node, node, none, none)

@@ -1,6 +1,6 @@
 """What a run gives. Tuples of flows, heads and powers hold one value for each loading."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from cardio.alperovits_shamir import LpgProblem, PipeString
@@ -61,8 +61,9 @@ class Constraint:
     `loss` is net of pump heads and reservoir rises. `dummy_head` is the further loss that the row
     needs to hold: a dummy valve in an equation, a missed limit in a pressure constraint.
 
-    A row for a pump's outlet or a valve's inlet holds a pipe within its pressure class. Its `end`
-    is the node where the device stands, and the last of its `sections` is the device's own.
+    A row for a pump's outlet or a valve's inlet holds a pipe within its pressure class, and out of
+    suction. Its `end` is the node where the device stands, and the last of its `sections` is the
+    device's own.
     """
 
     kind: Literal["pressure", "source", "loop", "pump_outlet", "valve_inlet"]
@@ -141,12 +142,13 @@ class LpgResult:
     starts : int
         The starts that were made.
     networks, audits : tuple
-        By loading, the design as a network, and its heads solved afresh and set against their
-        limits. A loading that keeps a dummy valve fails its audit.
+        By loading, the design as a network, and its heads solved afresh with EPANET's constants
+        and set against their limits. A loading that keeps a dummy valve fails its audit, and a
+        class that does not bear the pressure at rest fails them all.
     loading : int
-        The loading with the least margin, counted from 1; `network` and `audit` are its.
-    failure : str or None
-        Why the design cannot be built as it stands, if it cannot.
+        The loading with the least margin, counted from 1; `network` is its.
+    advice : str
+        What may have kept the design from being feasible; `failure` ends with it.
     warnings : tuple of str
         What an engineer should look at, and where a defect of the published method acted.
     surface : SurfaceGrid or None
@@ -174,14 +176,19 @@ class LpgResult:
     networks: tuple[Network, ...]
     audits: tuple[Audit, ...]
     loading: int
-    failure: str | None
+    advice: str
     warnings: tuple[str, ...]
     surface: SurfaceGrid | None = None
 
     @property
     def feasible(self) -> bool:
-        """Whether it needs no dummy valve, and the audit of every loading passes."""
-        return self.failure is None
+        """The verdict of `audit`."""
+        return self.audit.feasible
+
+    @property
+    def failure(self) -> str | None:
+        """Why the design cannot be built as it stands; None if it can."""
+        return self.audit.failure(self.advice)
 
     @property
     def network(self) -> Network:
@@ -190,5 +197,6 @@ class LpgResult:
 
     @property
     def audit(self) -> Audit:
-        """The audit of that loading."""
-        return self.audits[self.loading - 1]
+        """The one verdict: the faults of all the loadings, with the margins of that one."""
+        faults = dict.fromkeys(fault for each in self.audits for fault in each.faults)
+        return replace(self.audits[self.loading - 1], faults=tuple(faults))

@@ -32,6 +32,11 @@ class LpgSystem(Topology):
         """What turns the problem's diameters into those of `units` and of `law`."""
         return self.inches_per_diameter * (MILLIMETRES_PER_INCH if self.units.metric else 1.0)
 
+    @property
+    def has_own_law(self) -> bool:
+        """Whether the problem sizes its pipes by other constants than EPANET's."""
+        return self.law != hazen_williams(self.units)
+
     @cached_property
     def law(self) -> PowerLaw:
         """Equation 3, with the problem's constant."""
@@ -52,6 +57,12 @@ class LpgSystem(Topology):
         greatest = min((p for p in (node.max_pressure, *limits) if p is not None), default=np.inf)
         least = self.problem.by_loading(node.min_pressure)[loading]
         return node.elevation + least, node.elevation + greatest
+
+    def least_pressure_inside(self, section: Section) -> float:
+        """No suction, unless a node at one of its ends allows some."""
+        nodes = self.problem.nodes
+        ends = (self.node_number[section.start], self.node_number[section.end])
+        return min([0.0, *(min(nodes[end].min_pressure) for end in ends if end < len(nodes))])
 
     def rating(self, section: Section) -> float | None:
         """The pressure head that a section's pipe bears; None if it exists, or has no limit."""

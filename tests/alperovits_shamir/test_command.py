@@ -57,3 +57,34 @@ def test_the_original_listing_has_the_rows_of_the_papers_tables(pipedeck):
     ]
     assert lines[-3:] == ["LOOP EQUATION", "2 0.0 184.", "7 0.0 -85.1"]
     assert "AUDIT" not in ran.out
+
+
+PUMPED = """&system loadings=2 / &source id=1, head=100 /
+&pipe_class diameters=6, costs=20, max_pressure=60 /
+&node id=2, elevation=110, min_pressure=10, 60, demand=50, 20 /
+&section id=1, start=1, end=2, length=100 / &pump section=1, prices=500 /
+"""
+
+
+def test_there_is_one_verdict_whichever_loading_is_shown(pipedeck, tmp_path):
+    deck, page = tmp_path / "pumped.nml", tmp_path / "page.html"
+    deck.write_text(PUMPED)
+    ran = pipedeck("lpg", deck, "--loading", "1", "--report", page)
+    verdicts = [line for line in ran.out.splitlines() if "FEASIBLE" in line]
+    assert (ran.status, len(verdicts)) == (1, 1)
+    assert verdicts[0].startswith("AUDIT: NOT FEASIBLE")
+    assert "NOT FEASIBLE: in loading 2, node 2" in ran.err
+    assert "in loading 2, node 2" in page.read_text("utf-8")
+    data = pipedeck("lpg", deck, "--json").json
+    assert (data["feasible"], data["audit"]["feasible"]) == (False, False)
+
+
+def test_the_original_listing_has_the_published_sizing(pipedeck, tmp_path):
+    deck = tmp_path / "pumped.nml"
+    deck.write_text(PUMPED.replace("10, 60", "10"))
+    default, published = (
+        pipedeck("lpg", deck, "--json", *flag).json for flag in ([], ["--as-published"])
+    )
+    assert published["total_cost"] > default["total_cost"] + 100
+    assert f"{published['total_cost']:.0f}" in pipedeck("lpg", deck, "--original-listing").out
+    assert pipedeck("lpg", deck, "--as-published", "--corrected").status == 2

@@ -236,7 +236,8 @@ def test_backflow_past_an_idle_pump_is_pointed_out_and_a_valve_stops_it():
         "&pump section=2, existing=.true., max_head=500, operating_cost=1 /",
     )
     assert "backwards past the pump of section 1 in loading 1" in design(*groups).warnings[0]
-    shut = design(*groups, "&valve section=1 /")
+    lower = groups[0].replace("elevation=130", "elevation=90, min_pressure=40")
+    shut = design(lower, *groups[1:], "&valve section=1 /")
     assert shut.pumps[1].heads == near((30 + loss(100, 6),))
     assert not shut.warnings
 
@@ -269,7 +270,7 @@ FILLING = (
 def test_a_dummy_valve_fails_the_design_and_says_where_a_real_one_goes():
     result = design(*FILLING)
     assert not result.feasible
-    assert f"dummy valve of {30 - loss(100, 6):.4g} m in loading 1" in result.failure
+    assert f"dummy valve of {30 - loss(100, 6):.4g} m" in result.failure
     assert "a real valve would be needed in one of sections 1, 2" in result.failure
     assert result.audit.min_margin > 0
     assert not result.audit.feasible
@@ -359,6 +360,40 @@ def test_other_units_give_the_same_design(system, flow, foot, inch):
     )
     pipes = 24_000 - 8 * narrow_length(100, 10, 6, 8)
     assert result.total_cost == near(pipes + 100 * 100 * 20 / LIFT)
+
+
+def test_a_valve_does_not_put_its_pipe_under_suction():
+    # The valve stands at the top, at node 2, and the water runs down from there to node 3.
+    groups = (
+        f"{PRICES} {SOURCE} {OLD_MAIN} &node id=2, elevation=70 /",
+        "&node id=3, elevation=0, max_pressure=40, demand=100 /",
+        "&section id=2, start=3, end=2, length=1000 / &valve section=2 /",
+    )
+    prices = "costs=10, 16, 24", "costs=24, 16, 10"
+    groups = (groups[0].replace(*prices), *groups[1:])
+    default, published = design(*groups), design(*groups, as_published=True)
+    assert default.feasible
+    assert default.constraints[-1].pressure == near(0)
+    assert "the pressure inside section 2 is -" in published.failure
+
+
+def test_a_pipe_that_runs_both_ways_has_its_larger_size_at_the_top():
+    result = design(
+        "&system loadings=2 / &pipe_class diameters=4, 8, costs=10, 24 /",
+        "&source id=1, head=100 / &node id=2, elevation=50, demand=100, -101 /",
+        MAIN,
+    )
+    assert [pipe.diameter for pipe in result.network.pipes] == near([203.2, 101.6])
+    assert result.feasible
+
+
+@pytest.mark.parametrize(("constant", "feasible"), [(10.5, False), (11.5, True)])
+def test_the_audit_has_epanets_constant_whichever_sized_the_pipes(constant, feasible):
+    town = "&node id=2, elevation=60, min_pressure=30, demand=100 /"
+    result = design(f"&system loss_constant={constant} /", PRICES, SOURCE, MAIN, town)
+    assert result.audit.min_margin == pytest.approx(10 - 10 * 10.66683 / constant, abs=1e-3)
+    assert result.feasible == feasible
+    assert feasible or "leave out loss_constant" in result.failure
 
 
 def test_a_narrow_pipe_used_as_a_throttle_is_pointed_out():

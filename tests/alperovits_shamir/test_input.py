@@ -117,9 +117,9 @@ def test_a_dummy_valve_is_exit_status_1(pipedeck, tmp_path):
     )
     ran = pipedeck("lpg", path, "--method", "1977")
     assert ran.status == 1
-    assert "THIS DESIGN IS NOT FEASIBLE" in ran.out
+    assert "AUDIT: NOT FEASIBLE" in ran.out
     assert "a real valve would be needed in" in ran.err
-    assert "LOAD 1 AUDIT: NOT FEASIBLE" in ran.out
+    assert "KEEPS DUMMY VALVES" in ran.out
 
 
 @pytest.mark.parametrize("options", [("--loading", 3), ("--method", "1977", "--starts", 2)])

@@ -1,4 +1,4 @@
-"""A pipe's class holds beside its pump and its valve, where no node is."""
+"""A pipe's class holds at rest, and beside its pump and its valve, where no node is."""
 
 from dataclasses import replace
 
@@ -7,8 +7,10 @@ import pytest
 from legacy_ports.hydraulics import audit
 from tests.alperovits_shamir.test_features import (
     MAIN,
+    OLD_MAIN,
     SOURCE,
     design,
+    loss,
     narrow_length,
     near,
     segments,
@@ -21,13 +23,20 @@ TOWN = "&node id=2, elevation=110, min_pressure=20, demand=100 /"
 
 def test_a_pump_lifts_no_more_than_its_pipe_bears():
     free = design(SOURCE, MAIN, PUMP, TOWN, RATED.replace(", max_pressure=60", ""))
-    held = design(SOURCE, MAIN, PUMP, TOWN, RATED)
+    held = design(SOURCE, MAIN, PUMP, TOWN, RATED, as_published=True)
     assert free.pumps[0].heads[0] > 140
     assert held.pumps[0].heads == near((60,))
     assert segments(held.links[0])[4] == near(narrow_length(100, 30, 4, 6))
     outlet = held.constraints[-1]
     assert (outlet.kind, outlet.sections, outlet.pressure) == ("pump_outlet", (1,), near(60))
-    assert held.feasible
+    assert "section 1 has 80.000 m of pressure at rest, and its class bears 60 m" in held.failure
+
+
+@pytest.mark.parametrize("solver", ["highs", "simplx"])
+def test_by_default_the_class_bears_the_pumps_shutoff_head(solver):
+    result = design(SOURCE, MAIN, PUMP, TOWN, RATED, solver=solver)
+    assert result.pumps[0].heads == near((45,))
+    assert result.feasible
 
 
 def test_the_audit_catches_a_pump_that_lifts_more():
@@ -44,6 +53,7 @@ def test_a_booster_counts_the_pressure_at_its_suction_in_each_loading():
         "&section id=1, start=1, end=2, length=1000, existing_diameter=6 /",
         "&section id=2, start=2, end=3, length=1000 / &pump section=2, prices=1 /",
         RATED,
+        as_published=True,
     )
     pressures = [each.state.heads["2-1"] - 70 for each in result.audits]
     assert pressures[0] == near(60)
@@ -62,14 +72,58 @@ def test_a_valve_does_not_shield_the_pipe_above_it():
 
 
 @pytest.mark.parametrize("method", ["1977", "slp"])
-def test_a_lift_beyond_the_class_fails_and_names_the_pump(method):
+def test_a_lift_beyond_the_class_fails_and_names_the_section(method):
     result = design(SOURCE, MAIN, PUMP, TOWN.replace("110", "170"), RATED, method=method)
     assert not result.audit.feasible
-    assert "the outlet of the pump of section 1" in result.failure
+    assert "at rest, the max_pressure of the class is reached in section 1" in result.failure
 
 
-def test_a_joint_above_the_class_is_pointed_out():
-    downhill = "&node id=2, elevation=40, min_pressure=20, demand=100 /"
-    groups = (SOURCE, MAIN, downhill, RATED.replace("max_pressure=60", "max_pressure=25"))
-    assert "exceeded where two sizes meet in section 1" in design(*groups).warnings[0]
-    assert not design(SOURCE, MAIN, downhill, RATED).warnings
+VALLEY = "&node id=2, elevation=30, min_pressure=20, demand=100 /"
+
+
+@pytest.mark.parametrize("valve", ["", "&valve section=1 /"])
+def test_friction_and_throttling_do_not_shield_a_pipe_at_rest(valve):
+    result = design(SOURCE, MAIN, VALLEY, RATED, valve)
+    assert result.audit.min_margin > -1e-6
+    assert result.audit.faults == (
+        "section 1 has 70.000 m of pressure at rest, and its class bears 60 m",
+    )
+    assert design(SOURCE, MAIN, VALLEY, RATED.replace("=60", "=70"), valve).feasible
+
+
+def test_a_reservoir_is_raised_no_more_than_the_lowest_pipe_bears():
+    groups = ("&source id=1, head=80, raise_cost=1 /", MAIN, VALLEY, RATED)
+    assert design(*groups).sources[0].rise == near(10)
+    assert design(*groups).feasible
+    assert not design(*groups, as_published=True).feasible
+
+
+def test_the_highest_source_sets_the_head_at_rest():
+    result = design(
+        "&source id=1, head=80 / &source id=3, head=100, supply=100 /",
+        "&section id=2, start=3, end=2, length=1000, existing_diameter=6 /",
+        *(MAIN, VALLEY.replace("demand=100", "demand=150"), RATED),
+    )
+    assert result.audit.faults[0].startswith("section 1 has 70.000 m of pressure at rest")
+
+
+def test_boosters_add_up_and_a_check_valve_shields_the_suction_side():
+    result = design(
+        "&source id=1, head=100 / &node id=2, elevation=90 / &node id=3, elevation=90 /",
+        "&node id=4, elevation=150, demand=10 /",
+        "&section id=3, start=3, end=4, length=10, pipe_class=2 / &pump section=3, prices=1 /",
+        "&section id=2, start=2, end=3, length=10, pipe_class=2 / &pump section=2, prices=2 /",
+        MAIN,
+        "&pipe_class diameters=8, costs=1, max_pressure=10 /",
+        "&pipe_class id=2, diameters=8, costs=1, max_pressure=75 /",
+        as_published=True,
+    )
+    at_rest = 100 + 4 / 3 * (50 + loss(10, 8, 1020)) - 90
+    (fault,) = result.audit.faults
+    assert fault.startswith(f"section 3 has {at_rest:.2f}")
+
+
+def test_a_pump_in_a_loop_is_held_at_rest_too():
+    groups = (SOURCE, OLD_MAIN.replace("=6", "=1"), TOWN, RATED)
+    loop = "&section id=2, start=1, end=2, length=1000 / &pump section=2, prices=1 /"
+    assert design(*groups, loop).pumps[0].heads == near((45,))

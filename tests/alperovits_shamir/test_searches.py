@@ -14,8 +14,10 @@ from legacy_ports.alperovits_shamir.searches import slp
 from legacy_ports.alperovits_shamir.searches.candidates import first_list, next_list
 from legacy_ports.alperovits_shamir.searches.gradient import paper_terms, quindry_gradient
 from legacy_ports.alperovits_shamir.searches.starts import initial_flows
+from legacy_ports.alperovits_shamir.system import LpgSystem
 from legacy_ports.common import clock
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.hydraulics import audit
 from tests.alperovits_shamir.networks import NAMES, example, grid
 
 
@@ -29,13 +31,17 @@ def with_rules(problem, **rules):
 
 
 def assert_sound(result):
-    """The audit, which knows nothing of the LP, finds the design's own flows and no shortfall."""
+    """The audit, which knows nothing of the LP, finds the design's own flows and no shortfall.
+
+    The flows are the design's only under the friction that sized it.
+    """
     assert result.feasible
-    for loading, audit in enumerate(result.audits):
-        assert audit.min_margin > -1e-4
+    for loading, network in enumerate(result.networks):
+        checked = audit(replace(network, friction=LpgSystem(result.problem).law))
+        assert checked.min_margin > -1e-4
         for link in result.links:
             name = f"{link.id}-1" if len(link.segments) > 1 else str(link.id)
-            assert audit.state.flows[name] == pytest.approx(link.flows[loading], abs=0.01)
+            assert checked.state.flows[name] == pytest.approx(link.flows[loading], abs=0.01)
     for section, link in zip(result.problem.sections, result.links, strict=True):
         assert sum(segment.length for segment in link.segments) == pytest.approx(section.length)
     assert sum(link.cost for link in result.links) == pytest.approx(result.pipe_cost)
@@ -184,6 +190,24 @@ def test_the_rules_of_the_paper_are_named_where_they_act():
     narrow = with_rules(replace(problem, classes=(pricier,)), max_iterations=1, max_gradient=0.002)
     assert "short lists of sizes bind" in lpg(narrow, method="1979").warnings[0]
     assert not lpg(narrow, method="1977", corrected=True).warnings
+
+
+@pytest.mark.parametrize("method", ["1977", "1979"])
+@pytest.mark.parametrize("seed", range(3))
+def test_corrected_is_never_dearer(method, seed):
+    problem = with_rules(grid(3, seed), max_iterations=8, step=40)
+    plain, corrected = (lpg(problem, method=method, corrected=flag) for flag in (False, True))
+    assert plain.feasible
+    assert corrected.feasible
+    assert corrected.total_cost <= plain.total_cost
+
+
+def test_a_true_gradient_that_stalls_gives_way_to_the_plain_search():
+    given = example("pump_and_reservoir")
+    problem = replace(given, pumps=(replace(given.pumps[0], powers=(), prices=(3000,)),))
+    plain, corrected = (lpg(problem, method="1977", corrected=flag) for flag in (False, True))
+    assert corrected.total_cost == plain.total_cost
+    assert "the search ended no better" in corrected.warnings[0]
 
 
 def test_lists_that_leave_no_solution_are_widened():

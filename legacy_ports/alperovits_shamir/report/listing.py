@@ -8,6 +8,7 @@ from legacy_ports.alperovits_shamir.designer import HEAD_TOLERANCE
 from legacy_ports.alperovits_shamir.diagnosis import slipping
 from legacy_ports.alperovits_shamir.report.surface import surface_lines
 from legacy_ports.alperovits_shamir.result import Iteration, LpgResult
+from legacy_ports.alperovits_shamir.system import LpgSystem
 from legacy_ports.common.tables import Column, table
 
 LOOPS_SHOWN = 4  # with more, the iteration table gives only the largest change of flow
@@ -29,6 +30,7 @@ def listing(result: LpgResult) -> str:
         _pumps(result) if result.pumps else [],
         _valves(result) if result.valves else [],
         _totals(result),
+        _verdict(result),
         surface_lines(result, result.surface) if result.surface else [],
     ]
     return "\n\n".join("\n".join(part) for part in parts if part) + "\n"
@@ -105,7 +107,7 @@ def _nodes(result: LpgResult) -> list[str]:
         Column("MINIMUM\nPRESSURE", "F10.2"),
         Column("EXISTING\nPRESSURE", "F10.2"),
         Column("DUAL\nACTIVITY", "F12.1"),
-        Column("" if result.feasible else "DUMMY\nHEAD", "F10.4"),
+        Column("DUMMY\nHEAD" if slipping(result.constraints) else "", "F10.4"),
     ]
     rows = [
         [
@@ -169,11 +171,18 @@ def _totals(result: LpgResult) -> list[str]:
     lines += [f"{name:<34}{cost:>16,.0f}" for name, cost in shown.items()]
     if result.loops and result.feasible:
         lines.append("THE BEST THAT THE SEARCH MET; OTHER FLOWS MAY GIVE A CHEAPER DESIGN")
-    lines += [""] if result.feasible else ["", "THIS DESIGN IS NOT FEASIBLE"]
-    if any(row.is_equation for row in slipping(result.constraints)):
-        lines[-1] += ": IT KEEPS DUMMY VALVES. THE MARGINS BELOW ARE WITHOUT THEM"
-    for loading, audit in enumerate(result.audits, start=1):
-        lines += [
-            f"LOAD {loading} {line}" if len(result.audits) > 1 else line for line in audit.lines()
-        ]
     return lines
+
+
+def _verdict(result: LpgResult) -> list[str]:
+    lines = []
+    if any(row.is_equation for row in slipping(result.constraints)):
+        lines.append("THE DESIGN KEEPS DUMMY VALVES. THE MARGINS BELOW ARE WITHOUT THEM")
+    if LpgSystem(result.problem).has_own_law:
+        lines.append("THE AUDIT HAS EPANET'S CONSTANTS OF FRICTION, AND THE TABLES THE INPUT'S")
+    if len(result.audits) > 1:
+        for loading, each in enumerate(result.audits, start=1):
+            if each.min_margin is not None:
+                margin = f"{each.min_margin:z.3f} {each.unit.upper()}"
+                lines.append(f"LOAD {loading}: LEAST HEAD MARGIN {margin}, AT NODE {each.node}")
+    return [*lines, *result.audit.lines()]

@@ -8,6 +8,7 @@ import math
 
 from cardio.cards.fields import edit
 from cardio.network import UNITS
+from legacy_ports.alperovits_shamir.diagnosis import slipping
 from legacy_ports.alperovits_shamir.report.listing import new_lengths
 from legacy_ports.alperovits_shamir.result import LpgResult
 from legacy_ports.common.tables import Column, table
@@ -75,7 +76,7 @@ def _costs(result: LpgResult) -> list[str]:
     """The notes under Tables 8a and 9g."""
     penalty = result.iterations[result.best_iteration - 1].penalty
     costs = {"TOTAL NETWORK COST": result.total_cost}
-    if not result.feasible:
+    if slipping(result.constraints):
         costs = {
             "TOTAL NETWORK COST INCLUDING PENALTY COSTS": result.total_cost + penalty,
             "TOTAL NETWORK COST EXCLUDING PENALTIES": result.total_cost,
