@@ -1,15 +1,19 @@
 """Handing out the cards of a deck."""
 
+import re
 from collections.abc import Iterable
+from itertools import takewhile
 
 from cardio.cards.fields import Blanks
 from cardio.cards.layout import Layout
 from cardio.cards.reader import Card, Place, Reader
 from cardio.cards.readings import MISCOUNT_HINT, FieldFault, has_implied_point
-from cardio.cards.stack import CardImage, Stack, is_prose, order_notes
+from cardio.cards.stack import CardImage, Stack, is_prose, order_notes, skip_note
 from cardio.cards.typing_habits import TypingHabits, without_indent
 from cardio.errors import quoted
 from cardio.wording import with_article
+
+_ANSWER = re.compile(r'[\s,;"]*[0-9]?[\s,;"]*')  # FORMAT (I1); a blank is 0
 
 
 class CardReader(Reader):
@@ -30,6 +34,12 @@ class CardReader(Reader):
 
     def has(self, layout: Layout) -> bool:
         return False
+
+    def skip_answers(self, most: int, what: str) -> None:
+        following = self._lines[len(self._read) :][:most]
+        if answers := list(takewhile(lambda line: _ANSWER.fullmatch(line.text), following)):
+            self._read += answers
+            self.notes.append(skip_note(self.name, what, answers))
 
     def field_title(self, card: Card, name: str) -> str:
         title = f"the {card.layout.title} card"

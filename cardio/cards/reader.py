@@ -117,6 +117,9 @@ class Reader(ABC):
     def take_list(self, layout: Layout, count: int | None = None) -> Card:
         """One list of `count` values or, without a count, of those before the first blank."""
 
+    def skip_answers(self, most: int, what: str) -> None:  # noqa: B027
+        """Pass over up to `most` cards that answer a program's questions; only a deck has any."""
+
     @abstractmethod
     def has(self, layout: Layout) -> bool:
         """Whether a namelist still holds such a group; never true of a card deck."""

@@ -59,7 +59,7 @@ def find_data(source: TextFile) -> Stack:
     notes = []
     outside = [*lines[: data[0].number - 1], *lines[data[-1].number :]]
     if skipped := [line for line in outside if not line.is_blank]:
-        notes.append(_skip_note(source.name, "job control", skipped))
+        notes.append(skip_note(source.name, "job control", skipped))
     start = _namelist_start(data)
     is_namelist = start is not None
     if start is None:
@@ -67,7 +67,7 @@ def find_data(source: TextFile) -> Stack:
         start = start if start <= _MOST_TITLES else 0
     titles = [line for line in data[:start] if not (line.is_blank or is_comment(line.text))]
     if titles:
-        notes.append(_skip_note(source.name, "a title", titles))
+        notes.append(skip_note(source.name, "a title", titles))
     return Stack(source.name, tuple(data[start:]), is_namelist, tuple(notes))
 
 
@@ -196,7 +196,7 @@ def _namelist_start(lines: list[CardImage]) -> int | None:
     return None
 
 
-def _skip_note(name: str, what: str, lines: list[CardImage]) -> str:
+def skip_note(name: str, what: str, lines: list[CardImage]) -> str:
     shown = ", ".join(f"{line.number} ({quoted(line.text)})" for line in lines[:4])
     more = f" and {len(lines) - 4} more" if len(lines) > 4 else ""
     noun = "lines" if len(lines) > 1 else "line"

@@ -12,7 +12,13 @@ from cardio.cards.reader import Card, Reader
 from cardio.files import FilePath
 from cardio.schaake_lai import limits, lp_deck
 from cardio.schaake_lai.horizon import leftover_years, whole_intervals
-from cardio.schaake_lai.lp_deck import LpDeck, count_field, take_network, take_some
+from cardio.schaake_lai.lp_deck import (
+    LpDeck,
+    count_field,
+    skip_file_number,
+    take_network,
+    take_some,
+)
 
 BASE_PRICE = 43.5
 """The price coefficient before any change (ALF75); later prices are relative to it."""
@@ -147,6 +153,7 @@ LOCATION = Layout(
 
 
 def _parse(cards: Reader) -> DpDeck:
+    skip_file_number(cards)
     horizon = cards.take(HORIZON)
     if leftover := leftover_years(horizon):
         horizon.warn(f"the last {leftover:g} years are less than an interval, and are not planned")

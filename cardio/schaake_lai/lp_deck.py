@@ -15,6 +15,8 @@ CLASSES = 6
 LEAST_EXISTING = 0.01
 """Inches. An existing diameter no larger than this stands for no pipe."""
 USUAL_SCALE = 1000.0
+INDICATORS = 3
+"""The listing asks whether to print the counts, the data and the matrix."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -225,6 +227,11 @@ def check_links(links: Sequence[Card], nodes: Sequence[Card]) -> None:
             link.reject("end", "a node other than the start")
 
 
+def skip_file_number(cards: Reader) -> None:
+    """Both listings first ask which file holds the deck (IREAD)."""
+    cards.skip_answers(1, "the input file number")
+
+
 def take_network(cards: Reader) -> tuple[LpDeck, list[Card]]:
     """The sizes, pipe and node cards, which both decks have; and the node cards themselves."""
     sizes = cards.take(SIZES)
@@ -247,7 +254,9 @@ def take_network(cards: Reader) -> tuple[LpDeck, list[Card]]:
 
 
 def _parse(cards: Reader) -> LpDeck:
+    skip_file_number(cards)
     deck, _ = take_network(cards)
+    cards.skip_answers(INDICATORS, "the indicators of optional prints (see --print-matrix)")
     patterns = list(deck.all_patterns)
     for card in take_some(cards, PATTERN, None, 0, limits.MAX_PATTERNS):
         for name in ("demands", "heads"):

@@ -198,3 +198,29 @@ def test_absurd_numbers_end_in_a_result_or_a_message(deck_format, deck, program)
             assert program(deck_format.loads(mutant)).audit.min_margin > -float("inf")
             results += 1
     assert results
+
+
+@pytest.mark.parametrize("numbered", [False, True])
+@pytest.mark.parametrize(
+    ("deck_format", "deck", "before", "after"),
+    [
+        (LP_DECK, decks.lp_deck(1, nodes=3), ["5"], ["1", "1", "0"]),
+        (LP_DECK, decks.lp_deck(2), ["4"], []),
+        (LP_DECK, decks.lp_deck(3), [], ["1", "", "1"]),
+        (DP_DECK, decks.dp_deck(4, nodes=9), ["5"], []),
+    ],
+)
+def test_the_answers_to_the_listings_questions_are_passed_over(
+    deck_format, deck, before, after, numbered
+):
+    cards = [*before, *deck_format.dumps(deck).splitlines(), *after]
+    if numbered:
+        cards = [f"{card:72}NYC{10 * at:05}" for at, card in enumerate(cards, 1)]
+    with pytest.warns(InputWarning, match="skipped the"):
+        assert deck_format.loads("\n".join(cards)) == deck
+
+
+@pytest.mark.parametrize("after", ["1\n1\n0\n1", "12", "       4.0      10.0     250.0"])
+def test_other_cards_after_the_deck_are_still_refused(after):
+    with pytest.raises(InputError, match="expected the deck to end"):
+        LP_DECK.loads(LP_DECK.dumps(decks.lp_deck(1, nodes=3)) + after)
