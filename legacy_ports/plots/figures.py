@@ -23,7 +23,6 @@ from legacy_ports.plots.searches import draw_evaluations, draw_iterations, draw_
 from legacy_ports.plots.sheet import GrowingSheet, Sheet, house_style
 from legacy_ports.plots.staging import Step, draw_plan
 from legacy_ports.schaake_lai.single_pipe import StagedCase
-from legacy_ports.wood.departures import WITH_EXACT_GPM
 
 MOST_CHARTS = 60
 _LARGE_CHART = 5.5  # inches high
@@ -144,7 +143,9 @@ def _least_cost_network(result: schaake_lai.NcostResult) -> Sheet:
 
 @_sheet.register
 def _expansion(result: schaake_lai.ExpansionResult) -> Sheet:
-    sheet = _audited_map(result, notes=["The network and its audit are those of the last stage."])
+    sheet = _audited_map(
+        result, notes=["The whole plan built; each margin is the least of any stage."]
+    )
     (axes,) = sheet.charts(1)
     steps = [Step(p.year, p.demand, f"{p.year:g}: ${1000 * p.outlay:,.0f}") for p in result.plan]
     draw_plan(sheet, axes, result.demands, steps)
@@ -202,8 +203,7 @@ def _laterals(result: kinney.KinneyResult | kinney.LeoansResult | kinney.LakmlpR
 
 @_sheet.register
 def _descent(result: wood.WoodResult) -> Sheet:
-    broken = (warning for warning in result.warnings if warning.startswith(WITH_EXACT_GPM))
-    sheet = _audited_map(result, notes=[f"NOT FEASIBLE {warning}." for warning in broken])
+    sheet = _audited_map(result)
     draw_evaluations(sheet, sheet.charts(1)[0], result.evaluations)
     return sheet
 

@@ -12,7 +12,12 @@ from legacy_ports.wood.report import as_json
 def _design(
     folder: Path, *, deck: str, corrected: bool = False, arithmetic: Arithmetic = "double"
 ) -> Outcome:
-    result = wood(read_wood_deck(folder / deck), corrected=corrected, arithmetic=arithmetic)
+    result = wood(
+        read_wood_deck(folder / deck),
+        corrected=corrected,
+        as_published=not corrected,
+        arithmetic=arithmetic,
+    )
     return Outcome(as_json(result), result)
 
 

@@ -6,7 +6,7 @@ from enum import Enum
 
 import numpy as np
 
-from cardio.network import UNITS, PowerLaw
+from cardio.network import UNITS, PowerLaw, hazen_williams
 from cardio.network.graph import Floats
 from cardio.wood import WoodDeck
 from cardio.wood.records import (
@@ -21,7 +21,6 @@ from legacy_ports.wood.state import ROUNDING, SearchState
 
 LISTING_PIPES = 49
 LISTING_SIZES = 47
-WITH_EXACT_GPM = "with the exact constant for GPM"  # opens the warning of a limit that is broken
 
 
 class Defect(Enum):
@@ -45,7 +44,14 @@ class Defect(Enum):
 
 
 def exact_constants(deck: WoodDeck) -> Constants:
+    """Eq. 26, converted exactly to the flow unit. It loses about 1% more than the audit finds."""
     return Constants(hazen_williams_1973(deck.units), deck.units.cubic_feet_per_second)
+
+
+def audit_constants(deck: WoodDeck) -> Constants:
+    """Hazen-Williams as EPANET has it, by which every design is judged."""
+    law = hazen_williams(deck.units)
+    return Constants(law, deck.units.cubic_feet_per_second, flow_exponent=law.flow_exponent)
 
 
 def listing_constants(deck: WoodDeck, *, system360: bool = False) -> Constants:
@@ -187,6 +193,16 @@ def mended(deck: WoodDeck, *, repaired: bool) -> Iterator[str]:
 def no_valid_design(reason: str) -> str:
     """Where the original would have run for ever, or printed a design that breaks a limit."""
     return f"the 1973 search gives no valid design ({reason}), so this is the corrected one"
+
+
+BY_AUDIT_CONSTANTS = (
+    "the limits cannot be relied on with Eq. 26, which loses about 1% too much, so this design is "
+    "sized and priced by EPANET's Hazen-Williams"
+)
+BY_LISTING_CONSTANTS = (
+    "in exact constants no design was found under the cost that the default prints, so this is the "
+    "cheaper of the two searches' designs, priced by the 1973 constants as the default's is"
+)
 
 
 def unused_pressures(deck: WoodDeck) -> Iterator[str]:

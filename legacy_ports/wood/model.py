@@ -41,6 +41,7 @@ class Constants(NamedTuple):
     friction: PowerLaw
     cubic_feet_per_second: float
     literal: Callable[[float], float] = float  # what the computer makes of a constant as written
+    flow_exponent: float = FLOW_EXPONENT  # as written
 
 
 def capital_recovery_factor(interest: float, life: float) -> float:
@@ -82,7 +83,7 @@ class CostModel:
         self.deck = deck
         self.constants = constants
         literal = constants.literal
-        self.secant_exponent = literal(FLOW_EXPONENT - 1)
+        self.secant_exponent = literal(constants.flow_exponent - 1)
         self.price_exponent = literal(PRICE_EXPONENT)
         self.feet_per_psi = SQUARE_INCHES / literal(WATER_WEIGHT)
 

@@ -4,21 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from cardio.network import Network
+from cardio.network import Network, hazen_williams
 from cardio.network.graph import Floats
-from cardio.wood import to_network
-from cardio.wood.records import FEET_PER_PSI
+from cardio.wood import WoodDeck, to_network
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.hydraulics.audit import TOLERANCE
 from legacy_ports.wood.model import CostModel, Design
 
-NOTICEABLE_VIOLATION = TOLERANCE / FEET_PER_PSI  # psi: what the audit would not let pass
 
-
-def designed_network(model: CostModel, design: Design) -> Network:
-    """The deck's network at the design's diameters, with the model's friction law."""
-    network = to_network(model.deck, diameters=design.diameters.tolist())
-    return replace(network, friction=model.constants.friction)
+def designed_network(deck: WoodDeck, design: Design) -> Network:
+    """The deck's network at the design's diameters, with Hazen-Williams as EPANET has it."""
+    network = to_network(deck, diameters=design.diameters.tolist())
+    return replace(network, friction=hazen_williams(deck.units))
 
 
 def check_source(model: CostModel) -> None:
@@ -30,14 +26,6 @@ def check_source(model: CostModel) -> None:
             "no design exists: the heads are set by the first inlet on the tree card, and"
             f" {_violation_at(model, pressures, source)}"
         )
-
-
-def broken_limit(model: CostModel, design: Design) -> str | None:
-    """The limit that the design misses most once its loops are balanced, if it misses any."""
-    balanced = model.converged(design.diameters, design.flows)
-    if np.abs(model.violations(balanced.pressures)).max() <= NOTICEABLE_VIOLATION:
-        return None
-    return worst_violation(model, balanced)
 
 
 def worst_violation(model: CostModel, design: Design) -> str:

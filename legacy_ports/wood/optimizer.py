@@ -1,11 +1,5 @@
-"""The least-cost design of a looped network (Wood & Charles 1973, Appendix I).
+"""The whole run of Wood & Charles's program: which search gives the design, and its audit."""
 
-`wood` is the program and `Search` its main loop: a steepest descent on the diameters, which are
-rounded to commercial sizes one at a time. The methods stand in the order of the listing, and name
-its statement labels.
-"""
-
-from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -16,26 +10,29 @@ from cardio.network.graph import Floats
 from cardio.wood import WoodDeck
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.system360 import Arithmetic, is_system360
-from legacy_ports.hydraulics import audit
+from legacy_ports.hydraulics import Audit, audit
 from legacy_ports.wood import departures
-from legacy_ports.wood.departures import Defect, Rules, exact_constants, listing_constants
-from legacy_ports.wood.gradient import gradient
+from legacy_ports.wood.departures import Defect, audit_constants, exact_constants, listing_constants
+from legacy_ports.wood.descent import Search, Stuck
 from legacy_ports.wood.model import UNSOLVABLE, CostModel, Design
-from legacy_ports.wood.network import broken_limit, check_source, designed_network
-from legacy_ports.wood.result import Phase, WoodResult
-from legacy_ports.wood.state import History, Progress, SearchState
+from legacy_ports.wood.network import check_source, designed_network
+from legacy_ports.wood.result import WoodResult
+from legacy_ports.wood.state import History, Progress
 
-SIZE_TOLERANCE = 1e-4  # in: a diameter this near a size is that size
-LEAST_SLOPE = 1e-4  # dollars a year per inch: the listing cannot move along a flatter one
-REVERSED_STEP = 1.5  # step tolerances
-MAX_EVALUATIONS = 20_000
-MAX_REPEATS = 200  # of one and the same move
+
+class _FinishedSearch(NamedTuple):
+    model: CostModel
+    design: Design
+    history: History
+    audit: Audit
+    warnings: tuple[str, ...] = ()
 
 
 def wood(
     deck: WoodDeck,
     *,
     corrected: bool = False,
+    as_published: bool = False,
     progress: Progress | None = None,
     arithmetic: Arithmetic = "double",
 ) -> WoodResult:
@@ -51,6 +48,8 @@ def wood(
     corrected : bool
         Follow the report's text, and end with a local and a tabu search. Otherwise the search
         takes the listing's path, defects and all, unless that leads to no valid design.
+    as_published : bool
+        Give the listing's design even if it misses a limit. The audit then says so.
     progress : callable, optional
         Is called with the name of the stage in hand and the part of it that is done, 0 to 1.
     arithmetic : {"double", "s360"}
@@ -67,7 +66,8 @@ def wood(
     NoSolution
         If no design within the limits is found.
     ValueError
-        If `arithmetic` is neither of its two values.
+        If `arithmetic` is neither of its two values, or `corrected` and `as_published` are both
+        set.
 
     Examples
     --------
@@ -76,69 +76,91 @@ def wood(
     >>> result.diameters[:5], round(result.total_cost, 2)
     ((6.0, 6.0, 6.0, 18.0, 20.0), 13970.22)
     """
-    system360 = is_system360(arithmetic)
+    if corrected and as_published:
+        raise ValueError("found both corrected and as_published, expected one of them")
+    constants = listing_constants(deck, system360=is_system360(arithmetic))
     progress = progress or (lambda stage, share: None)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            exact = CostModel(deck, exact_constants(deck))
-            check_source(exact)
-            listed = CostModel(deck, listing_constants(deck, system360=system360))
-            try:
-                run = _run_as_listed(listed, exact, progress)
-            except Stuck as reason:
-                warnings = () if corrected else (departures.no_valid_design(str(reason)),)
-                run = _run_corrected(exact, progress)._replace(warnings=warnings)
-            else:
-                if corrected:
-                    run = _run_corrected(exact, progress, run.design.diameters)
+            check_source(CostModel(deck, exact_constants(deck)))
+            run = _search(CostModel(deck, constants), progress, corrected, as_published)
     except (FloatingPointError, np.linalg.LinAlgError):
         raise NoSolution(UNSOLVABLE) from None
 
-    model, design = run.model, run.design
-    network = designed_network(model, design)
-    checked = audit(network)
+    design = run.design
     return WoodResult(
         deck=deck,
         corrected=corrected,
         diameters=tuple(design.diameters.tolist()),
         flows=tuple(design.flows.tolist()),
         pressures=tuple(design.pressures.tolist()),
-        capital_cost=float(model.capital_costs(design.diameters).sum()),
+        capital_cost=float(run.model.capital_costs(design.diameters).sum()),
         total_cost=design.cost,
         evaluations=tuple(run.history.evaluations),
-        network=network,
-        audit=checked,
-        warnings=(*run.warnings, *departures.unused_pressures(deck), *checked.warnings),
+        network=designed_network(deck, design),
+        audit=run.audit,
+        warnings=(*run.warnings, *departures.unused_pressures(deck), *run.audit.warnings),
     )
 
 
-class Stuck(Exception):
-    """The search cannot reach a valid design; the message says why."""
+def _search(
+    listed: CostModel, progress: Progress, corrected: bool, as_published: bool
+) -> _FinishedSearch:
+    """The listing's design where it is sound or is asked for, and otherwise the corrected one."""
+    rivals = []
+    try:
+        run = _run_as_listed(listed, progress)
+    except Stuck as stuck:
+        reason = str(stuck)
+    else:
+        if as_published or run.audit.feasible:
+            return _improved(run, progress) if corrected else run
+        reason = "; ".join(run.audit.faults)
+        rivals.append(run.design.diameters)
+    run = _run_corrected(listed.deck, progress, *rivals)
+    if corrected:
+        return run
+    return run._replace(warnings=(departures.no_valid_design(reason), *run.warnings))
 
 
-class _FinishedSearch(NamedTuple):
-    model: CostModel
-    design: Design
-    history: History
-    warnings: tuple[str, ...] = ()
-
-
-def _run_as_listed(model: CostModel, exact: CostModel, progress: Progress) -> _FinishedSearch:
-    """The listing's design, in its own constants. Raises Stuck unless it is a valid one."""
+def _run_as_listed(model: CostModel, progress: Progress) -> _FinishedSearch:
+    """The listing's design, in its own constants. Raises Stuck if it would print none."""
     search = Search(model, corrected=False)
     warnings = list(departures.mended(model.deck, repaired=not search.state.accepted.feasible))
     design = search.run(partial(progress, "1973 search"))
-    if broken := broken_limit(model, design):
-        raise Stuck(f"once its flows have settled, {broken}")
     warnings += [defect.warning for defect in Defect if defect in search.rules.met]
     if model.deck.flow_unit == "GPM":
         warnings.append(Defect.GPM_CONSTANT.warning)
-        if broken := broken_limit(exact, design):
-            warnings.append(f"{departures.WITH_EXACT_GPM}, {broken}")
-    return _FinishedSearch(model, design, search.history, tuple(warnings))
+    return _audited(model, design, search.history, *warnings)
 
 
-def _run_corrected(model: CostModel, progress: Progress, *rivals: Floats) -> _FinishedSearch:
+def _improved(default: _FinishedSearch, progress: Progress) -> _FinishedSearch:
+    """The corrected design, at no more than the cost of the listing's, which is feasible."""
+    listed, design = default.model, default.design
+    with suppress(NoSolution):
+        run = _run_corrected(listed.deck, progress, design.diameters)
+        if run.design.cost <= design.cost:
+            return run
+        repriced = listed.converged(run.design.diameters)
+        if repriced.cost < design.cost:
+            run.history.record("local", repriced)
+            run.history.accept(repriced)
+            default = run._replace(model=listed, design=repriced)
+    return default._replace(warnings=(departures.BY_LISTING_CONSTANTS,))
+
+
+def _run_corrected(deck: WoodDeck, progress: Progress, *rivals: Floats) -> _FinishedSearch:
+    """By Eq. 26 or, where its 1% decides whether a limit is met, by the audit's own formula."""
+    with suppress(NoSolution):
+        run = _descend_and_refine(CostModel(deck, exact_constants(deck)), progress, *rivals)
+        if run.audit.feasible:
+            return run
+        rivals = (*rivals, run.design.diameters)
+    run = _descend_and_refine(CostModel(deck, audit_constants(deck)), progress, *rivals)
+    return run._replace(warnings=(departures.BY_AUDIT_CONSTANTS,))
+
+
+def _descend_and_refine(model: CostModel, progress: Progress, *rivals: Floats) -> _FinishedSearch:
     """The report's method, then local searches from its design, the rivals and the deck's own."""
     from legacy_ports.wood.local_search import refine  # the 1973 search starts faster without it
 
@@ -146,204 +168,9 @@ def _run_corrected(model: CostModel, progress: Progress, *rivals: Floats) -> _Fi
     with suppress(Stuck):  # the local search rounds and repairs whatever it has reached
         search.run(partial(progress, "corrected search"))
     starts = [search.state.accepted.diameters, *rivals, model.start]
-    design = refine(model, starts, search.history, progress)
-    return _FinishedSearch(model, design, search.history)
+    return _audited(model, refine(model, starts, search.history, progress), search.history)
 
 
-class Descent(NamedTuple):
-    """What came of the steps along one gradient."""
-
-    cost_before: float
-    improved: bool
-    converged: bool  # the lead pipe is ready to be rounded
-    shrinking: bool  # whether downhill, as far as is known, makes the lead pipe smaller
-
-
-class Search:
-    """One run of the method: as the listing has it, or corrected to what the report describes."""
-
-    def __init__(self, model: CostModel, *, corrected: bool) -> None:
-        """Price the deck's own diameters, brought within their bounds (labels 100 to 118)."""
-        self.model = model
-        self.limits = model.deck.limits
-        self.corrected = corrected
-        self.rules = Rules(model, corrected=corrected)
-        self.history = History()
-
-        smallest, largest = self.rules.bounds()
-        floor = np.where(model.existing, model.start, smallest)
-        ceiling = np.where(model.existing, model.start, largest)
-        start = self.rules.solve(np.clip(model.start, floor, ceiling))
-        self.history.record("start", start)
-        self.state = SearchState(model, start, floor, ceiling)
-
-    def run(self, progress: Callable[[float], None] = lambda share: None) -> Design:
-        """The design in which every pipe has been fixed. Raises Stuck if there is none."""
-        try:
-            self._make_feasible()
-            while not self.state.fixed.all():
-                progress(float(self.state.fixed.mean()))
-                slope = self._choose_direction()
-                descent = self._descend(slope)
-                if descent.converged and self._come_within_sizes(descent):
-                    self._round_lead()
-        except (FloatingPointError, np.linalg.LinAlgError):
-            raise Stuck("it strays to diameters at which the loops cannot be solved") from None
-        return self.state.accepted
-
-    def _evaluate(self, phase: Phase) -> Design:
-        """The flows, cost and pressures of the design in hand (labels 118, 125 and again 127)."""
-        if len(self.history) >= MAX_EVALUATIONS:
-            raise Stuck(f"it has not ended after {MAX_EVALUATIONS:,} evaluations")
-        state = self.state
-        state.hold_at_floor()
-        design = self.rules.solve(state.diameters, state.flows)
-        state.flows = design.flows
-        self.history.record(phase, design, None if phase == "repair" else state.lead)
-        return design
-
-    def _make_feasible(self) -> None:
-        """Widen all pipes alike while a pressure is low, or narrow them while one is high (105)."""
-        state = self.state
-        design = state.accepted
-        for _ in range(MAX_REPEATS):
-            if design.feasible:
-                self._accept(design)
-                return
-            violations = self.model.violations(design.pressures)
-            first_violation = violations[np.flatnonzero(violations)[0]]
-            step = -self.limits.first_step if first_violation > 0 else self.limits.first_step
-            shifted = np.clip(state.diameters + step, state.floor, state.ceiling)
-            too_small = self.limits.first_step <= self.limits.step_tolerance
-            if too_small or np.array_equal(shifted, state.diameters):
-                break
-            state.diameters = shifted
-            design = self._evaluate("repair")
-        raise Stuck("changing all the diameters alike never meets the pressure limits")
-
-    def _accept(self, design: Design) -> None:
-        """Go on from this design, which is the one to beat (label 669)."""
-        self.state.accepted = design
-        self.state.diameters, self.state.flows = design.diameters, design.flows
-        self.history.accept(design)
-
-    def _gained_little(self, cost_before: float) -> bool:
-        return cost_before - self.state.accepted.cost <= self.limits.cost_tolerance
-
-    def _choose_direction(self) -> float:
-        """Let the free pipe with the steepest slope lead, and return that slope (label 139)."""
-        state = self.state
-        power_prices = self.rules.power_prices(state.accepted.flows)
-        slopes = np.where(state.fixed, 0.0, gradient(self.model, state.accepted, power_prices))
-        steepness = np.where(state.fixed, -1.0, np.abs(slopes))
-        state.lead = int(steepness.argmax())
-        slope = float(slopes[state.lead])
-        if abs(slope) <= (0 if self.corrected else LEAST_SLOPE):
-            raise Stuck(f"the gradient vanishes before pipe {state.lead + 1} is rounded")
-        state.direction = slopes / slope
-        state.undershoot = np.zeros_like(slopes)
-        return slope
-
-    def _round_lead(self) -> None:
-        """Fix the lead pipe at a commercial size; the others move in proportion (label 673)."""
-        state, sizes = self.state, self.model.sizes
-        diameter = state.diameters[state.lead]
-        above = int(np.searchsorted(sizes, diameter - SIZE_TOLERANCE))
-        if sizes[above] - diameter <= SIZE_TOLERANCE:
-            state.put_lead_at(sizes[above])
-            design = self._evaluate("fix")
-        elif above > 0:
-            design = self._cheaper_of(sizes[above - 1], sizes[above])
-        else:
-            raise Stuck(f"pipe {state.lead + 1} has no size to be rounded down to")
-        if not design.feasible:
-            raise Stuck(f"rounding pipe {state.lead + 1} breaks a pressure limit")
-        state.fixed[state.lead] = True
-        self._accept(design)
-
-    def _cheaper_of(self, smaller: float, larger: float) -> Design:
-        """Try both sizes; take the dearer only if the cheaper breaks a limit (663, 661 and 208)."""
-        state = self.state
-        down, down_by = self._try_size(smaller)
-        state.diameters = down.diameters - down_by
-        up, up_by = self._try_size(larger)
-        cheaper, dearer = (up, down) if up.cost < down.cost else (down, up)
-        if cheaper.feasible:
-            return cheaper
-        if self.corrected:
-            return dearer
-        # The listing rebuilds the dearer design from the cheaper, so held pipes come out larger.
-        widening = up_by - down_by
-        state.diameters = up.diameters - widening if cheaper is up else down.diameters + widening
-        state.flows = down.flows
-        state.put_lead_at(dearer.diameters[state.lead])
-        return self._evaluate("fix")
-
-    def _try_size(self, size: float) -> tuple[Design, Floats]:
-        """The design with the lead pipe moved to `size`, and the increments that led there."""
-        state = self.state
-        origin = state.accepted.diameters if self.corrected else state.diameters
-        self.rules.move(state, size - origin[state.lead], shrinking=False)
-        state.put_lead_at(size)
-        return self._evaluate("round"), state.increments
-
-    def _come_within_sizes(self, descent: Descent) -> bool:
-        """Repeat the last move until the lead pipe is no larger than the largest size (label 672).
-
-        Only the listing lets a pipe outgrow the sizes. It judges these moves only if the descent
-        had improved the design. Returns False if they gain enough to call for a new gradient.
-        """
-        state = self.state
-        for _ in range(MAX_REPEATS):
-            if state.diameters[state.lead] <= self.model.sizes[-1] + SIZE_TOLERANCE:
-                return True
-            last = float(state.increments[state.lead])
-            change = -last if descent.shrinking else last
-            self.rules.move(state, change, shrinking=descent.shrinking)
-            trial = self._evaluate("step")
-            gained = descent.improved and self._judge(trial)
-            if gained and not self._gained_little(descent.cost_before):
-                return False
-        raise Stuck(f"pipe {state.lead + 1} stays larger than the largest size")
-
-    def _descend(self, slope: float) -> Descent:
-        """Take the first step that lowers the cost within the limits, if any does (123 and 668)."""
-        cost = self.state.accepted.cost
-        for change in self._steps(slope):
-            self.rules.move(self.state, change, shrinking=change < 0)
-            if self._lead_has_moved() and self._judge(self._evaluate("step")):
-                step = abs(change)
-                smallest = step != self.limits.first_step and step / 2 <= self.limits.step_tolerance
-                converged = smallest and self._gained_little(cost)
-                return Descent(cost, improved=True, converged=converged, shrinking=change < 0)
-        return Descent(cost, improved=False, converged=True, shrinking=slope > 0)
-
-    def _steps(self, slope: float) -> Iterator[float]:
-        """The changes to try in the lead pipe: downhill, and halved down to the tolerance.
-
-        The listing leaves out a step that equals the tolerance, and ends with one uphill (651).
-        """
-        step, tolerance = self.limits.first_step, self.limits.step_tolerance
-        downhill = -1.0 if slope > 0 else 1.0
-        half_are_fixed = 2 * self.state.fixed.sum() >= len(self.state.fixed)
-        if half_are_fixed and step / 2 > tolerance:
-            step /= 2
-        while step > tolerance or (self.corrected and step == tolerance):
-            yield downhill * step
-            if not self._lead_has_moved():
-                break
-            step /= 2
-        if not self.corrected and self.limits.first_step > tolerance:
-            yield -downhill * REVERSED_STEP * tolerance
-
-    def _lead_has_moved(self) -> bool:
-        """False if the last move found the lead pipe at its bound."""
-        return bool(abs(self.state.increments[self.state.lead]) > SIZE_TOLERANCE)
-
-    def _judge(self, trial: Design) -> bool:
-        """Accept a trial that is cheaper and feasible (label 212); take any other back (205)."""
-        if trial.cost < self.state.accepted.cost and trial.feasible:
-            self._accept(trial)
-            return True
-        self.rules.take_back(self.state)
-        return False
+def _audited(model: CostModel, design: Design, history: History, *warnings: str) -> _FinishedSearch:
+    checked = audit(designed_network(model.deck, design))
+    return _FinishedSearch(model, design, history, checked, warnings)

@@ -7,7 +7,7 @@ from typing import Any
 from cardio.cards.fields import edit, parse_format
 from cardio.wood import WoodDeck
 from legacy_ports.common.tables import Column, table
-from legacy_ports.wood.departures import WITH_EXACT_GPM, Defect
+from legacy_ports.wood.departures import Defect
 from legacy_ports.wood.result import WoodResult
 
 _MARGIN = " " * 18
@@ -175,9 +175,9 @@ def _verdict(result: WoodResult) -> list[str]:
     """What the audit found, and what nothing has checked."""
     lines = list(result.audit.lines())
     if Defect.GPM_CONSTANT.warning in result.warnings:
-        lines.append("THE AUDIT SHARES THE 1973 CONSTANT FOR GPM, WHICH MAKES HEAD LOSSES 2.2% LOW")
-    broken = (warning for warning in result.warnings if warning.startswith(WITH_EXACT_GPM))
-    lines += [f"NOT FEASIBLE {warning.upper()}" for warning in broken]
+        lines.append(
+            "THE TABLE'S LOSSES ARE 2.2% LOW, BY THE 1973 CONSTANT FOR GPM; NOT THE AUDIT'S"
+        )
     return [*lines, "THE SEARCH IS LOCAL: A CHEAPER DESIGN MAY EXIST"]
 
 

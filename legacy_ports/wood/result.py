@@ -46,7 +46,7 @@ class WoodResult:
         The designs priced on the way. Each has a `phase`, a `cost`, whether it was `feasible` and
         `accepted`, and the lead `pipe` with its `diameter`.
     network : Network
-        The design, with the friction constants of this run.
+        The design, with Hazen-Williams as EPANET has it.
     audit : Audit
         The heads of `network`, solved afresh and set against the limits.
     warnings : tuple of str

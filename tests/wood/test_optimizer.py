@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cardio.wood import WOOD_DECK, Limits, WoodJunction, WoodPipe, read_wood_deck
+from cardio.wood import WOOD_DECK, Economics, Limits, WoodJunction, WoodPipe, read_wood_deck
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.wood import wood
 from legacy_ports.wood.departures import exact_constants
+from legacy_ports.wood.descent import Search
 from legacy_ports.wood.local_search import refine
 from legacy_ports.wood.model import CostModel
-from legacy_ports.wood.optimizer import Search
 from legacy_ports.wood.report import listing
 from legacy_ports.wood.state import History
 from tests.conftest import FIXTURES
 from tests.wood.decks import assemble, changed, random_deck
-from tests.wood.exhaustive import tight_deck
+from tests.wood.exhaustive import exact_cost, tight_deck
 
 FOLDER = FIXTURES / "wood"
 EXAMPLE = read_wood_deck(FOLDER / "example.dat")
@@ -98,13 +98,13 @@ def test_the_corrected_descent_is_good_before_any_local_search():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_corrected_is_valid_and_no_dearer_when_priced_alike(seed):
+def test_corrected_is_valid_and_no_dearer_as_printed_or_priced_alike(seed):
     deck = random_deck(seed, rows=3)
     default, corrected = wood(deck), wood(deck, corrected=True)
     assert_valid(default)
     assert_valid(corrected)
-    repriced = CostModel(deck, exact_constants(deck)).converged(np.array(default.diameters))
-    assert corrected.total_cost <= repriced.cost * (1 + 1e-9)
+    assert corrected.total_cost <= default.total_cost
+    assert exact_cost(corrected) <= exact_cost(default) * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -114,7 +114,7 @@ def test_corrected_finds_the_optimum_of_one_loop(seed):
     model = CostModel(deck, exact_constants(deck))
     designs = map(model.converged, np.array(list(itertools.product(deck.sizes, repeat=4))))
     least = min(design.cost for design in designs if design.feasible)
-    assert wood(deck, corrected=True).total_cost == pytest.approx(least)
+    assert exact_cost(wood(deck, corrected=True)) == pytest.approx(least)
 
 
 # The local search alone ends 22 to 42% too high on the first three. On the last two the optimum
@@ -124,7 +124,7 @@ def test_corrected_finds_the_optimum_between_tight_limits(seed):
     deck, least = tight_deck(seed)
     result = wood(deck, corrected=True)
     assert_valid(result)
-    assert result.total_cost == pytest.approx(least)
+    assert exact_cost(result) <= least * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("changes", [{"sizes": (24.0,)}, {"fixed_pipes": tuple(range(1, 20))}])
@@ -214,7 +214,7 @@ def test_a_fixed_pipe_outlasts_a_repair_and_the_least_diameter(start, fixed, cor
 
 
 def test_a_design_that_meets_a_limit_only_on_unsettled_flows_is_not_given():
-    pipes = [WoodPipe(1, 2, 12.0, 120.0, 3000.0), WoodPipe(1, 2, 6.0, 120.0, 3000.0)]
+    pipes = [WoodPipe(1, 2, 12.0, 120.0, 3000.0), WoodPipe(1, 2, 6.0, 120.0, 30000.0)]
     junctions = [WoodJunction(True, 9.0, 0.0, 140.0), WoodJunction(flow=9.0)]
     deck = assemble(pipes, junctions, limits=Limits(150, 30, 6, 0, 0.75, 10, 5), fixed_pipes=(1,))
     loose = wood(deck)
@@ -222,18 +222,44 @@ def test_a_design_that_meets_a_limit_only_on_unsettled_flows_is_not_given():
     assert loose.pressures[1] > settled + 0.01
     result = wood(replace(deck, junctions=changed(junctions, 2, min_pressure=settled + 0.01)))
     assert_valid(result)
-    assert warns(result, "once its flows have settled")
+    assert warns(result, "no valid design (the audit finds node 2")
 
 
-def test_a_design_that_meets_a_limit_only_by_the_low_gpm_constant_says_so():
-    junctions = [WoodJunction(True, 500.0, 0.0, 80.0), WoodJunction(flow=500.0)]
-    deck = assemble([WoodPipe(1, 2, 6.0, 120.0, 3000.0)], junctions, flow_unit="GPM")
+def one_pipe_deck(flow_unit, flow, sizes):
+    junctions = (WoodJunction(True, flow, 0.0, 80.0), WoodJunction(flow=flow))
+    pipes = [WoodPipe(1, 2, 6.0, 120.0, 3000.0)]
+    economics = Economics(5.0, 50.0, 0.0)
+    return assemble(pipes, junctions, flow_unit=flow_unit, sizes=sizes, economics=economics)
+
+
+def test_a_design_that_meets_a_limit_only_by_the_low_gpm_constant_is_given_only_as_published(
+    pipedeck, tmp_path
+):
+    deck = one_pipe_deck("GPM", 500.0, (6.0, 8.0))
+    least = round(wood(deck).pressures[1] - 0.01, 3)
+    tight = replace(deck, junctions=changed(deck.junctions, 2, min_pressure=least))
+    WOOD_DECK.write(tight, tmp_path / "tight.dat")
+    for options, diameter, is_sound in (
+        ((), 8, True),
+        (("--corrected",), 8, True),
+        (("--as-published",), 6, False),
+        (("--original-listing",), 6, False),
+    ):
+        ran = pipedeck("wood", tmp_path / "tight.dat", "--json", *options)
+        assert ran.json["pipes"][0]["diameter"] == diameter
+        assert (ran.status == 0) == ran.json["audit"]["feasible"] == is_sound
+    assert listing(wood(tight, as_published=True)).count("FEASIBLE") == 1
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+def test_a_limit_that_eq_26_puts_just_out_of_reach_is_met(corrected):
+    deck = one_pipe_deck("CFS", 1.0, (6.0,))
     free = wood(deck)
-    tight = replace(deck, junctions=changed(junctions, 2, min_pressure=free.pressures[1] - 0.01))
-    assert wood(tight).diameters == free.diameters < wood(tight, corrected=True).diameters
-    assert warns(wood(tight), "with the exact constant for GPM, junction 2")
-    assert "NOT FEASIBLE WITH THE EXACT CONSTANT FOR GPM, JUNCTION 2" in listing(wood(tight))
-    assert "NOT FEASIBLE" not in listing(free)
+    between = (free.pressures[1] + free.audit.state.heads["2"] * 62.4 / 144) / 2
+    tight = replace(deck, junctions=changed(deck.junctions, 2, min_pressure=between))
+    result = wood(tight, corrected=corrected)
+    assert_valid(result)
+    assert warns(result, "EPANET's Hazen-Williams")
 
 
 @pytest.mark.parametrize("corrected", [False, True])

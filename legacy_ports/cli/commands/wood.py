@@ -6,11 +6,13 @@ from cardio.wood import read_wood_deck
 from legacy_ports.cli.options import (
     InputPath,
     add_arithmetic,
+    add_as_published,
     add_deck_options,
     add_handover,
     add_original_listing,
     add_outputs,
     add_sizing_task,
+    is_as_published,
     is_for_a_network,
 )
 from legacy_ports.cli.output import Output
@@ -34,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="follow the report's text, not the listing's defects, and end with a local search",
     )
     parser.add_argument("--trace", action="store_true", help="show each trial of the search")
+    add_as_published(parser)
     add_original_listing(parser)
     add_arithmetic(parser, chops_deck=False)
     add_deck_options(parser)
@@ -52,6 +55,7 @@ def run(args: argparse.Namespace) -> Output:
         result = wood(
             deck,
             corrected=args.corrected,
+            as_published=is_as_published(args),
             progress=lambda stage, share: show(100 * share, stage),
             arithmetic=args.arithmetic,
         )
@@ -62,4 +66,7 @@ def run(args: argparse.Namespace) -> Output:
         result=result,
         rows=lambda: pipe_rows(result),
         original_listing=lambda: original_listing(result),
+        failure=result.audit.failure(
+            "without --as-published or --original-listing, the limits are met"
+        ),
     )
