@@ -1,10 +1,11 @@
 """Staged construction: a plan against its demand, and the first period against the rate."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from legacy_ports.plots.sheet import (
@@ -19,11 +20,14 @@ from legacy_ports.plots.sheet import (
     house_style,
     thousands,
 )
-from legacy_ports.schaake_lai.single_pipe import StagingResult, first_periods
+from legacy_ports.schaake_lai.manne import manne_period
+from legacy_ports.schaake_lai.single_pipe import SCALE_EXPONENT, StagingResult, first_periods
 
 _COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, INK)
 _MARKERS = "os^Dv"
 _MOST_IN_LEGEND = 20
+_LONGEST_PERIOD = 150  # years that are drawn
+_USUAL_RATES = (0.02, 0.12)  # of discount; the cases' own may widen the range
 
 
 class Step(NamedTuple):
@@ -55,10 +59,21 @@ def draw_plan(
 
 def first_period_picture(result: StagingResult, kind: str) -> bytes:
     """Schaake & Lai's Figure 3-6, as the content of a "png", "svg" or "pdf" file."""
+    return _picture(_draw_first_periods, result, kind)
+
+
+def manne_picture(result: StagingResult, kind: str) -> bytes:
+    """Their Figure 3-5, in the same way."""
+    return _picture(_draw_manne_periods, result, kind)
+
+
+def _picture(
+    draw: Callable[[Sheet, Axes, StagingResult], None], result: StagingResult, kind: str
+) -> bytes:
     file = io.BytesIO()
     with house_style():
         sheet = Sheet(9.0, 4.5)
-        _draw_first_periods(sheet, sheet.figure.add_subplot(), result)
+        draw(sheet, sheet.figure.add_subplot(), result)
         undated = {"CreationDate": None} if kind == "pdf" else {"Date": None}
         sheet.finished().savefig(file, format=kind, metadata=undated)
     return file.getvalue()
@@ -83,6 +98,24 @@ def _draw_first_periods(sheet: Sheet, axes: Axes, result: StagingResult) -> None
     axes.set_title("The first design period against the discount rate")
     axes.set(xlabel="discount rate, %", ylabel="first design period, years")
     axes.set_ylim(0, 1.08 * result.deck.horizon)
-    shown = axes.lines[:_MOST_IN_LEGEND]
-    title = f"the first {len(shown)} of {len(curves)}" if len(shown) < len(curves) else None
+    _legend(sheet, axes)
+
+
+def _draw_manne_periods(sheet: Sheet, axes: Axes, result: StagingResult) -> None:
+    """A curve for each growth rate. It has no point where costs outgrow the discount."""
+    cases = result.deck.cases
+    spanned = [*_USUAL_RATES, *(case.discount_rate for case in cases)]
+    rates = np.linspace(min(spanned), max(spanned), 200)
+    for growth, colour in zip(sorted({case.growth_rate for case in cases}), cycle(_COLOURS)):
+        periods = [manne_period(rate, growth, SCALE_EXPONENT) or np.nan for rate in rates]
+        axes.plot(100 * rates, periods, color=colour, label=f"growth {100 * growth:g}%")
+    axes.set_title("Manne's model: the best period at constant prices, with no horizon")
+    axes.set(xlabel="discount rate, %", ylabel="design period, years")
+    axes.set_ylim(0, min(axes.get_ylim()[1], _LONGEST_PERIOD))
+    _legend(sheet, axes)
+
+
+def _legend(sheet: Sheet, axes: Axes) -> None:
+    shown, count = axes.lines[:_MOST_IN_LEGEND], len(axes.lines)
+    title = f"the first {len(shown)} of {count}" if len(shown) < count else None
     sheet.figure.legend(handles=shown, title=title, loc="outside right upper")

@@ -6,12 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cardio.network import UNITS
 from cardio.schaake_lai import read_dp_deck, read_heads_deck, read_lp_deck, read_staging_deck
 from legacy_ports.common.system360 import Arithmetic
 from legacy_ports.reproduce.outcome import Outcome
 from legacy_ports.schaake_lai import allocate_heads, expand, laws, ncost, staging
 from legacy_ports.schaake_lai.cost import present_cost
+from legacy_ports.schaake_lai.demcap import CFS_PER_MGD
 from legacy_ports.schaake_lai.departures import LEAST_IMPROVEMENT
 from legacy_ports.schaake_lai.recursion import recurse
 from legacy_ports.schaake_lai.report.expand import expansion_json
@@ -40,12 +40,19 @@ def _ncost(
 def _expand(
     folder: Path, deck: str, corrected: bool = False, arithmetic: Arithmetic = "double"
 ) -> Outcome:
-    result = expand(read_dp_deck(folder / deck), corrected=corrected, arithmetic=arithmetic)
+    result = expand(
+        read_dp_deck(folder / deck),
+        corrected=corrected,
+        as_published=not corrected,
+        arithmetic=arithmetic,
+    )
     return Outcome(expansion_json(result), result)
 
 
 def _staging(folder: Path, deck: str, corrected: bool = False) -> Outcome:
-    result = staging(read_staging_deck(folder / deck), corrected=corrected)
+    result = staging(
+        read_staging_deck(folder / deck), corrected=corrected, as_published=not corrected
+    )
     data = staging_json(result)
     for number, case in enumerate(data["cases"], start=1):
         case["number"] = number
@@ -87,8 +94,7 @@ def _sensitivity(elasticities: dict[str, float]) -> dict[str, dict[str, Any]]:
 
 def _diameter_constant(_: Path) -> Outcome:
     """K of Eq. C-1: the feet of bore that carry 1 mgd at a gradient of 1 with C = 1."""
-    cfs = UNITS["MGD"].cubic_metres_per_second / UNITS["CFS"].cubic_metres_per_second
-    constant = laws.diameter(cfs / laws.conveyance(1, 1, 1)) / INCHES_PER_FOOT
+    constant = laws.diameter(CFS_PER_MGD / laws.conveyance(1, 1, 1)) / INCHES_PER_FOOT
     return Outcome({"value": constant, "power": constant**laws.TUNNEL_LAW.exponent})
 
 

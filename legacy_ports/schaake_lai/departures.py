@@ -1,22 +1,22 @@
 """The defects of the 1969 programs, each beside its correction.
 
-A defect that gives a valid design is kept unless the run is `corrected`, and leaves a warning
-under its name when it acts.
+A defect that gives a valid design is kept unless the run is `corrected`. One that undersizes or
+misprices the design is kept only `as_published`. Each leaves a warning under its name when it acts.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 from cardio.schaake_lai import LpDeck
 from cardio.wording import listed
+from legacy_ports.common.errors import NoSolution
+from legacy_ports.hydraulics import Audit
 from legacy_ports.lp import LinearProgram, Solution
 from legacy_ports.schaake_lai.laws import (
-    BASE_YEAR,
     LISTED_SLOPES,
-    PRICE_CHANGE_YEAR,
     TUNNEL_LAW,
     Capacity,
     CostLaw,
@@ -25,6 +25,7 @@ from legacy_ports.schaake_lai.laws import (
 from legacy_ports.schaake_lai.lprog import lprog, robust_lprog
 
 if TYPE_CHECKING:
+    from legacy_ports.schaake_lai.demcap import Outlook
     from legacy_ports.schaake_lai.recursion import Stages, TableauRow
 
 MISTAKEN_CLASS = 4
@@ -33,10 +34,60 @@ LISTED_PASSES = 10
 CORRECTED_PASSES = 100
 LEAST_SAVING = 1e-6
 """The part of the linearised cost that must be saved for a warning to be worth giving."""
+SAME_COST = 1e-12
+"""Costs that differ by no more than this part differ by rounding alone."""
 LISTED_PRICE_LIFE = 7
 """The listing's years to the change of prices: right from 1975, but it counts from 1970."""
 LEAST_IMPROVEMENT = 100.0
 """The listing stops when a stage saves fewer thousands of dollars than this."""
+ROUNDED_CONSTANT = (
+    "Eq. 2-3 understates every flow by 1.2%, which upsets the balance of the sources and makes the "
+    "1969 design fail its audit; this one is sized exactly (--as-published keeps the defect)"
+)
+
+
+class Audited(Protocol):
+    """A result: a dataclass with a verdict and warnings."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def audit(self) -> Audit: ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+Result = TypeVar("Result", bound=Audited)
+
+
+def refuse_both(*, corrected: bool, as_published: bool) -> None:
+    if corrected and as_published:
+        raise ValueError("found both corrected and as_published, expected one of them")
+
+
+def no_worse(run: Callable[[bool], Result], cost: Callable[[Result], float]) -> Result:
+    """`run(True)`, the corrected result, unless the default's is feasible and better.
+
+    The passes over the classes end at a local optimum, and the defects may lead to a better one.
+    """
+    try:
+        default = run(False)
+    except NoSolution:
+        return run(True)
+    if not default.audit.feasible:
+        return run(True)
+    try:
+        corrected = run(True)
+    except NoSolution:
+        outcome = "no design"
+    else:
+        if corrected.audit.feasible and cost(corrected) <= cost(default) * (1 + SAME_COST):
+            return corrected
+        outcome = "a dearer design" if corrected.audit.feasible else "a design that is not feasible"
+    warnings = (warning.partition("; --corrected")[0] for warning in default.warnings)
+    kept = f"the corrected method finds {outcome}, so this is the default's"
+    return replace(default, warnings=(kept, *warnings))
 
 
 def class_slopes(law: CostLaw, *, corrected: bool) -> tuple[float, ...]:
@@ -118,21 +169,34 @@ class NcostDepartures:
 class MonitorDepartures:
     """The defects of one run of the monitor, with those of the designs that it asks for."""
 
-    def __init__(self, *, corrected: bool) -> None:
-        self.corrected = corrected
+    def __init__(self, outlook: Outlook, *, corrected: bool, as_published: bool) -> None:
+        self.outlook, self.corrected, self.as_published = outlook, corrected, as_published
         self.warnings: dict[str, str] = {}
         self.least_improvement = None if corrected else LEAST_IMPROVEMENT
 
-    def demand_years(self, years: float) -> float:
-        """DEMCAP keeps the year in an integer."""
-        whole_years = int(BASE_YEAR + years) - BASE_YEAR
-        if self.corrected or whole_years == years:
-            return years
-        self.warnings["year"] = (
-            "the 1969 DEMCAP drops the fraction of a year, so some demands are those of an earlier "
-            "date; --corrected mends it"
-        )
-        return whole_years
+    def _spoils(self, name: str, defect: str, remedy: str) -> bool:
+        """Note a defect that would spoil the plan, and say whether this run keeps it."""
+        if self.as_published:
+            self.warnings[name] = f"{defect}; that is kept, as published"
+        elif not self.corrected:
+            self.warnings[name] = f"{defect}; {remedy} (--as-published keeps the defect)"
+        return self.as_published
+
+    def demand_years(self, years: float, growth_rate: float) -> float:
+        """The date of the demand that a network must meet if it is to serve for so many years.
+
+        DEMCAP takes the last year even if demand falls, and keeps that year in an integer.
+        """
+        if growth_rate < 0:
+            defect = "the population falls, and the 1969 monitor sizes for a period's last year"
+            if not self._spoils("fall", defect, "here the first year's demand is met"):
+                return 0.0
+        base_year = self.outlook.base_year
+        whole_years = int(base_year + years) - base_year
+        defect = "the 1969 DEMCAP drops the fraction of a year, and sizes for an earlier demand"
+        if whole_years != years and self._spoils("year", defect, "here the date is exact"):
+            return whole_years
+        return years
 
     def starting_classes(self, given: tuple[int, ...], latest: tuple[int, ...]) -> tuple[int, ...]:
         """NCOST overwrites the deck's classes, so each design starts where the last one ended."""
@@ -151,16 +215,18 @@ class MonitorDepartures:
 
     def price_ratio(self, years: float, later_ratio: float) -> float:
         """Prices change after 1982, which COST takes to be 7 years on rather than 12."""
-        if BASE_YEAR + years > PRICE_CHANGE_YEAR:
+        outlook = self.outlook
+        if outlook.base_year + years > outlook.price_change_year:
             return later_ratio
-        if self.corrected or years <= LISTED_PRICE_LIFE or later_ratio == 1:
+        if outlook.is_price_date_given or years <= LISTED_PRICE_LIFE or later_ratio == 1:
             return 1.0
-        self.warnings["price date"] = (
-            f"the 1969 COST changes prices after {BASE_YEAR + LISTED_PRICE_LIFE}, where it means "
-            f"{PRICE_CHANGE_YEAR}, so work of {BASE_YEAR + years:g} has the later price; "
-            "--corrected mends it"
+        defect = (
+            f"the 1969 COST changes prices after {outlook.base_year + LISTED_PRICE_LIFE}, where it "
+            f"means {outlook.price_change_year}, and so misprices work of "
+            f"{outlook.base_year + years:g}"
         )
-        return later_ratio
+        is_kept = self._spoils("price date", defect, "here that has the first price")
+        return later_ratio if is_kept else 1.0
 
     def tableau(self, rows: tuple[TableauRow, ...]) -> tuple[TableauRow, ...]:
         """The listing never sets the total returns of stage 1, so Figure 4-5 has zeros there."""
@@ -183,12 +249,19 @@ class MonitorDepartures:
             )
 
 
-UNDERSIZED_ADDITIONS = (
-    "as in the report, later pipes are sized as if their periods began in the first year, "
-    "so they carry less than the growth of demand; --corrected sizes on that growth"
+STAGING_DEFECTS = (
+    "the report sizes later pipes as if their periods began in the first year, and rounds the "
+    "exponent of the gradient from 0.205 to 0.2"
 )
 
 
-def sizing_date(years: float, *, corrected: bool) -> float:
+def staging_warnings(*, corrected: bool, as_published: bool) -> tuple[str, ...]:
+    if as_published:
+        return (f"{STAGING_DEFECTS}; that is kept, as published",)
+    remedy = "here each is sized exactly, on the true growth (--as-published keeps the defects)"
+    return () if corrected else (f"{STAGING_DEFECTS}; {remedy}",)
+
+
+def sizing_date(years: float, *, as_published: bool) -> float:
     """Table 3-2 sizes a pipe by the length of its period alone, whatever the year of building."""
-    return years if corrected else 0.0
+    return 0.0 if as_published else years

@@ -58,7 +58,7 @@ class HeadsResult:
     audit : Audit
         That tree's heads against those of `lp_deck`. A head that was not given has no other limit.
     warnings : tuple of str
-        What the audit found.
+        Those of the audit's solver.
     """
 
     deck: HeadsDeck
@@ -133,7 +133,7 @@ def allocate_heads(deck: HeadsDeck, *, law: CostLaw = TUNNEL_LAW) -> HeadsResult
         pipes.append(BranchDesign(branch.id, flow, loss, diameter, cost))
     lp_deck = _lp_deck(deck, law, pipes, heads)
     additions = {"new": [pipe.diameter for pipe in pipes]}
-    network = full_bore_network(lp_deck, laws.HAZEN_WILLIAMS, lp_deck.all_patterns[0], additions)
+    network = full_bore_network(lp_deck, lp_deck.all_patterns[0], additions)
     checked = audit(network)
 
     basic = None

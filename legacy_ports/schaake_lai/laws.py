@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from cardio.network import PowerLaw
+from cardio.network import UNITS, PowerLaw, hazen_williams
 from cardio.schaake_lai.lp_deck import CLASSES
 
 Inches = float
@@ -13,11 +13,6 @@ Feet = float
 Cfs = float
 Capacity = float
 """A diameter in inches to the power 2.63: the variable in which flow is linear."""
-
-BASE_YEAR = 1970
-"""The start of the monitor's horizon."""
-PRICE_CHANGE_YEAR = 1982
-"""Work after this year has the deck's later price."""
 
 
 class FlowLaw(NamedTuple):
@@ -49,7 +44,7 @@ class FlowLaw(NamedTuple):
         return float(scale * friction * drop**self.gradient_exponent * head_loss / drop)
 
     def friction(self) -> PowerLaw:
-        """The same law solved for the head loss, as the audit takes it."""
+        """The same law solved for the head loss."""
         return PowerLaw(
             coefficient=self.coefficient ** (-1 / self.gradient_exponent),
             flow_exponent=1 / self.gradient_exponent,
@@ -61,6 +56,14 @@ HAZEN_WILLIAMS = FlowLaw(coefficient=6.2e-4, capacity_exponent=2.63, gradient_ex
 capacity = HAZEN_WILLIAMS.capacity
 diameter = HAZEN_WILLIAMS.diameter
 conveyance = HAZEN_WILLIAMS.conveyance
+
+FRICTION = hazen_williams(UNITS["CFS"])
+"""Hazen-Williams as EPANET has it, by which every design is judged. Eq. 2-3 carries 1.2% less."""
+EXACT_FLOW = FlowLaw(
+    coefficient=FRICTION.coefficient ** (-1 / FRICTION.flow_exponent),
+    capacity_exponent=FRICTION.diameter_exponent / FRICTION.flow_exponent,
+    gradient_exponent=1 / FRICTION.flow_exponent,
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,20 +5,30 @@ size class, solves the linear program, and moves the pipes to the classes in whi
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cardio.network import Network
 from cardio.schaake_lai import LpDeck
+from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.system360 import Arithmetic, is_system360
 from legacy_ports.hydraulics import Audit
 from legacy_ports.lp import LinearProgram, Solution
 from legacy_ports.lp.problem import Pivot
 from legacy_ports.schaake_lai.arithmetic import chopped_lp_deck, chopped_model
-from legacy_ports.schaake_lai.departures import NcostDepartures, class_slopes
+from legacy_ports.schaake_lai.departures import (
+    ROUNDED_CONSTANT,
+    NcostDepartures,
+    class_slopes,
+    no_worse,
+    refuse_both,
+)
 from legacy_ports.schaake_lai.laws import (
+    EXACT_FLOW,
     HAZEN_WILLIAMS,
     TUNNEL_LAW,
     Capacity,
@@ -30,7 +40,12 @@ from legacy_ports.schaake_lai.laws import (
 )
 from legacy_ports.schaake_lai.lprog import TRICKLE, kout
 from legacy_ports.schaake_lai.multi_demand import multi_demand
-from legacy_ports.schaake_lai.network import PatternOperation, operation, operation_warnings
+from legacy_ports.schaake_lai.network import (
+    PatternOperation,
+    one_verdict,
+    operation,
+    operation_warnings,
+)
 from legacy_ports.schaake_lai.orglp import (
     NetworkProgram,
     conveyances,
@@ -66,10 +81,10 @@ class Pass:
     classes: tuple[int, ...]
     pivots: tuple[Pivot, ...]
     objective: float
-    new_diameters: tuple[Inches, ...] = ()
-    pipe_cost: float = 0.0
-    next_classes: tuple[int, ...] = ()
-    kout: tuple[int, ...] = ()
+    new_diameters: tuple[Inches, ...]
+    pipe_cost: float
+    next_classes: tuple[int, ...]
+    kout: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -97,9 +112,9 @@ class NcostResult:
         The design with every pipe at full bore, under the pattern of least head margin among
         those that fail, if any does.
     audit : Audit
-        That network's heads against the deck's. It fails too if a source is overdrawn.
+        Every pattern's heads against the deck's. It fails too if a source is overdrawn.
     warnings : tuple of str
-        The 1969 defects that acted, and what the audits found.
+        The 1969 defects that acted, and the pipes that cannot flow.
     pumping_cost : float or None
         Dollars, by Eq. 2-21; None if pumping was not priced.
     variables : tuple of float
@@ -115,8 +130,8 @@ class NcostResult:
     network: Network
     audit: Audit
     warnings: tuple[str, ...]
-    pumping_cost: float | None = None
-    variables: tuple[float, ...] = field(default=(), repr=False)
+    pumping_cost: float | None
+    variables: tuple[float, ...] = field(repr=False)
 
 
 class Sizing(NamedTuple):
@@ -133,6 +148,7 @@ def ncost(
     *,
     law: CostLaw = TUNNEL_LAW,
     corrected: bool = False,
+    as_published: bool = False,
     arithmetic: Arithmetic = "double",
     pumping_price: float = 0.0,
 ) -> NcostResult:
@@ -149,7 +165,10 @@ def ncost(
         The price of pipe, and the width of the size classes.
     corrected : bool, default False
         Mend the listing's class test and its slope of class 4, and let each demand pattern use
-        the existing pipes in its own way.
+        the existing pipes in its own way. The default's design is kept if it is feasible and this
+        one is dearer, or is not.
+    as_published : bool, default False
+        Keep Eq. 2-3's rounded constant even where that alone makes the design fail its audit.
     arithmetic : {"double", "s360"}, default "double"
         "s360" chops the deck's numbers and the listing's constants as the IBM System/360 did.
     pumping_price : float, default 0
@@ -166,7 +185,8 @@ def ncost(
     NoSolution
         If the heads or the supply leave some nodes unserved; it names them.
     ValueError
-        If `arithmetic` is unknown, or `pumping_price` is not from 0 to 1e9.
+        If `arithmetic` is unknown, `pumping_price` is not from 0 to 1e9, or `corrected` and
+        `as_published` are both set.
 
     Examples
     --------
@@ -175,19 +195,47 @@ def ncost(
     >>> [round(pipe.new_diameter, 2) for pipe in design.pipes[:3]]
     [52.02, 49.9, 63.41]
     """
+    refuse_both(corrected=corrected, as_published=as_published)
+    design = partial(_sound_design, deck, law, arithmetic, pumping_price, as_published)
+    return no_worse(design, lambda result: result.total_cost) if corrected else design(False)
+
+
+def _sound_design(
+    deck: LpDeck,
+    law: CostLaw,
+    arithmetic: Arithmetic,
+    pumping_price: float,
+    as_published: bool,
+    corrected: bool,
+) -> NcostResult:
+    """By Eq. 2-3, unless its constant spoils the design. With one source it only adds margin."""
     model = design_model(law, corrected, arithmetic, pumping_price)
     deck, warnings = chopped_lp_deck(deck) if is_system360(arithmetic) else (deck, [])
+    result = _design(deck, model, *warnings)
+    has_one_source = all(len(sources(pattern)) == 1 for pattern in deck.all_patterns)
+    if result.audit.feasible or as_published or has_one_source:
+        return result
+    model = model._replace(flow=EXACT_FLOW, limits=class_limits(law, EXACT_FLOW))
+    with suppress(NoSolution):
+        exact = _design(deck, model, *warnings, ROUNDED_CONSTANT)
+        if exact.audit.feasible:
+            return exact
+    return result
 
+
+def _design(deck: LpDeck, model: DesignModel, *earlier_warnings: str) -> NcostResult:
     sizing = size_pipes(deck, model)
     new_diameters = sizing.passes[-1].new_diameters
-    warnings += sizing.warnings.values()
+    warnings = [*earlier_warnings, *sizing.warnings.values()]
 
     operations = tuple(
         operation(deck, model, sizing.program, sizing.solution, new_diameters, number)
         for number in range(len(deck.all_patterns))
     )
+    audits = {}
     for each in operations:
         prefix = f"in pattern {each.name!r}, " if deck.patterns else ""
+        audits[prefix] = each.audit
         warnings += [prefix + warning for warning in operation_warnings(deck, each)]
     worst = min(operations, key=lambda each: (each.audit.feasible, each.audit.min_margin or 0.0))
 
@@ -202,7 +250,9 @@ def ncost(
         )
         for index, pipe in enumerate(deck.pipes)
     )
-    pumping_cost = _pumping_cost(operations[0], pumping_price) if pumping_price else None
+    pumping_cost = (
+        _pumping_cost(operations[0], model.pumping_price) if model.pumping_price else None
+    )
     return NcostResult(
         deck=deck,
         total_cost=sizing.passes[-1].pipe_cost + (pumping_cost or 0.0),
@@ -211,7 +261,7 @@ def ncost(
         passes=sizing.passes,
         constraints=sizing.program.constraints,
         network=worst.network,
-        audit=worst.audit,
+        audit=one_verdict(worst.audit, audits),
         warnings=tuple(warnings),
         pumping_cost=pumping_cost,
         variables=tuple(sizing.solution.x.tolist()),

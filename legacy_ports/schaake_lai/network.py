@@ -1,7 +1,7 @@
 """A design as a network: how the method means it to run, and how it runs at full bore."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from cardio.schaake_lai import LpDeck, Pattern
 from cardio.wording import listed
 from legacy_ports.hydraulics import Audit, audit
 from legacy_ports.lp import Solution
-from legacy_ports.schaake_lai.laws import Cfs, DesignModel, Feet, FlowLaw, Inches
+from legacy_ports.schaake_lai.laws import FRICTION, Cfs, DesignModel, Feet, Inches
 from legacy_ports.schaake_lai.orglp import (
     NetworkProgram,
     conveyances,
@@ -22,7 +22,12 @@ from legacy_ports.schaake_lai.orglp import (
 from legacy_ports.schaake_lai.shortage import downhill_graph, downstream, sources
 
 SUPPLY_TOLERANCE = 1e-4
-"""The part of a source's supply by which the audit may overdraw it without a warning."""
+"""The part of a source's supply by which the audit may overdraw it."""
+FULL_BORE_ADVICE = (
+    "the method may count on part of a pipe or of a source, and the audit opens them fully. To "
+    "size for the true heads, add --inp FILE, and then run: pipedeck design FILE --existing "
+    "--costs PRICES --pressures HEADS"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +55,7 @@ class PatternOperation:
     used_diameters: tuple[Inches, ...]
     network: Network
     audit: Audit
-    overdrawn_sources: dict[int, Cfs] = field(default_factory=dict)
+    overdrawn_sources: dict[int, Cfs]
 
 
 def operation(
@@ -86,7 +91,7 @@ def operation(
         )
         for index, node in enumerate(deck.nodes)
     )
-    network = full_bore_network(deck, model.flow, pattern, {"new": new_diameters})
+    network = full_bore_network(deck, pattern, {"new": new_diameters})
     checked = audit(network)
     if overdrawn := _overdrawn_sources(nodes, network, checked):
         faults = [
@@ -109,7 +114,7 @@ def operation(
 
 
 def full_bore_network(
-    deck: LpDeck, flow: FlowLaw, pattern: Pattern, additions: Mapping[str, Sequence[Inches]]
+    deck: LpDeck, pattern: Pattern, additions: Mapping[str, Sequence[Inches]]
 ) -> Network:
     """Existing pipes keep their ids; pipe 7 of the additions under "new" becomes "7-new".
 
@@ -141,10 +146,29 @@ def full_bore_network(
     ]
     return Network(
         units=UNITS["CFS"],
-        friction=flow.friction(),
+        friction=FRICTION,
         junctions=tuple(junctions),
         reservoirs=tuple(reservoirs),
         pipes=tuple(pipes),
+    )
+
+
+def one_verdict(shown: Audit, audits: Mapping[str, Audit]) -> Audit:
+    """`shown`, with the least margins and all the faults of several audits.
+
+    Each stands under the words that open its faults, such as "in 1990, ".
+    """
+    margins: dict[str, float] = {}
+    for each in audits.values():
+        for name, margin in each.margins.items():
+            margins[name] = min(margin, margins.get(name, margin))
+    node = min(margins, key=margins.__getitem__, default=None)
+    return replace(
+        shown,
+        margins=margins,
+        node=node,
+        min_margin=None if node is None else margins[node],
+        faults=tuple(when + fault for when, each in audits.items() for fault in each.faults),
     )
 
 

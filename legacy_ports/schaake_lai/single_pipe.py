@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cardio.cards.checked import unchecked
-from cardio.network import UNITS, Junction, Network, Pipe, PowerLaw, Reservoir
+from cardio.network import UNITS, Junction, Network, Pipe, Reservoir
 from cardio.schaake_lai import Case, StagingDeck
 from legacy_ports.hydraulics import Audit, audit
 from legacy_ports.schaake_lai.cost import present_cost
-from legacy_ports.schaake_lai.departures import UNDERSIZED_ADDITIONS, sizing_date
-from legacy_ports.schaake_lai.laws import Cfs, Inches
+from legacy_ports.schaake_lai.departures import refuse_both, sizing_date, staging_warnings
+from legacy_ports.schaake_lai.laws import FRICTION, Cfs, Inches
+from legacy_ports.schaake_lai.manne import manne_period
+from legacy_ports.schaake_lai.network import one_verdict
 from legacy_ports.schaake_lai.recursion import TableauRow, recurse
 
 INCHES_PER_FOOT = 12
@@ -21,12 +23,8 @@ DIAMETER_COEFFICIENT = 1.38
 FLOW_EXPONENT = 0.38
 GRADIENT_EXPONENT = 0.2
 PRICE_EXPONENT = 1.25
-
-FRICTION = PowerLaw(
-    coefficient=(DIAMETER_COEFFICIENT * INCHES_PER_FOOT) ** (1 / GRADIENT_EXPONENT),
-    flow_exponent=FLOW_EXPONENT / GRADIENT_EXPONENT,
-    diameter_exponent=1 / GRADIENT_EXPONENT,
-)
+SCALE_EXPONENT = PRICE_EXPONENT * FLOW_EXPONENT
+"""A pipe costs in proportion to its capacity to this power."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +60,11 @@ class StagedCase:
         """The years that each addition serves."""
         return tuple(addition.period for addition in self.plan)
 
+    @property
+    def manne_period(self) -> float | None:
+        """Figure 3-5: the best period if prices never changed and the horizon had no end."""
+        return manne_period(self.case.discount_rate, self.case.growth_rate, SCALE_EXPONENT)
+
 
 @dataclass(frozen=True)
 class StagingResult:
@@ -73,13 +76,13 @@ class StagingResult:
         The input.
     cases : tuple of StagedCase
         For each case, its `minimum_cost` (dollars a foot), `design_periods` (years), `plan`,
-        `tableau`, `stage_costs`, `demands` (cfs, by year), `network` and `audit`.
+        `tableau`, `stage_costs`, `demands` (cfs, by year), `manne_period`, `network` and `audit`.
     network : Network
         The line with all its additions at the horizon, in the case of least head margin.
     audit : Audit
-        That line's loss of head against the allowed loss.
+        Every case's loss of head against the allowed loss.
     warnings : tuple of str
-        Whether later pipes are too small, as the report's are, and what the audit found.
+        Whether the report's defects of sizing were kept or mended.
     """
 
     deck: StagingDeck
@@ -89,7 +92,9 @@ class StagingResult:
     warnings: tuple[str, ...]
 
 
-def staging(deck: StagingDeck, *, corrected: bool = False) -> StagingResult:
+def staging(
+    deck: StagingDeck, *, corrected: bool = False, as_published: bool = False
+) -> StagingResult:
     """Choose when to lay pipes beside one line whose demand grows (Tables 3-1 and 3-2).
 
     Each case's plan is the cheapest of all divisions of the horizon into whole intervals.
@@ -99,27 +104,36 @@ def staging(deck: StagingDeck, *, corrected: bool = False) -> StagingResult:
     deck : StagingDeck
         The line and the cases, in years, feet and cfs.
     corrected : bool, default False
-        Size each pipe on the true growth of demand over its period. The report sizes it as if the
-        period began in the first year, so its later pipes are too small.
+        The default's plan, without the warning that it departs from the report.
+    as_published : bool, default False
+        Size each pipe as the report does: by its rounded formula, and as if its period began in the
+        first year. Both can make it too small. The default sizes exactly, on the true growth.
 
     Returns
     -------
     StagingResult
         Diameters in inches, and present costs in dollars a foot.
 
+    Raises
+    ------
+    ValueError
+        If `corrected` and `as_published` are both set.
+
     Examples
     --------
     >>> from cardio.schaake_lai import read_staging_deck
-    >>> (best,) = staging(read_staging_deck("fixtures/schaake_lai/table_3_2.nml")).cases
+    >>> deck = read_staging_deck("fixtures/schaake_lai/table_3_2.nml")
+    >>> (best,) = staging(deck, as_published=True).cases
     >>> best.design_periods, round(best.minimum_cost)
     ((10.0, 25.0), 1247)
     """
-    cases = tuple(_stage(deck, case, corrected) for case in deck.cases)
+    refuse_both(corrected=corrected, as_published=as_published)
+    cases = tuple(_stage(deck, case, as_published) for case in deck.cases)
     worst = min(cases, key=lambda staged: staged.audit.min_margin or 0.0)
-    warnings = list(worst.audit.warnings)
-    if not corrected and any(len(staged.plan) > 1 for staged in cases):
-        warnings.insert(0, UNDERSIZED_ADDITIONS)
-    return StagingResult(deck, cases, worst.network, worst.audit, tuple(warnings))
+    audits = {f"in case {number}, ": each.audit for number, each in enumerate(cases, start=1)}
+    warnings = staging_warnings(corrected=corrected, as_published=as_published)
+    verdict = one_verdict(worst.audit, audits)
+    return StagingResult(deck, cases, worst.network, verdict, warnings + verdict.warnings)
 
 
 @unchecked()  # the command checks the rates and the number of cases, and names its flag
@@ -146,24 +160,31 @@ def demand(deck: StagingDeck, case: Case, years: float) -> Cfs:
 
 def required_diameter(deck: StagingDeck, flow: Cfs) -> Inches:
     """The pipe that carries a flow with the allowed loss of head."""
+    loss_at_one_inch = FRICTION.resistance(deck.length, 1.0, deck.roughness)
+    loss_at_one_inch *= flow**FRICTION.flow_exponent
+    return float((loss_at_one_inch / deck.head_loss) ** (1 / FRICTION.diameter_exponent))
+
+
+def published_diameter(deck: StagingDeck, flow: Cfs) -> Inches:
+    """The same by the chapter's formula, which gives too little unless the gradient is steep."""
     gradient = deck.head_loss / deck.length
     feet = DIAMETER_COEFFICIENT * (flow / deck.roughness) ** FLOW_EXPONENT
     return float(INCHES_PER_FOOT * feet / gradient**GRADIENT_EXPONENT)
 
 
-def _addition(deck: StagingDeck, case: Case, start: int, end: int, corrected: bool) -> Addition:
+def _addition(deck: StagingDeck, case: Case, start: int, end: int, as_published: bool) -> Addition:
     years, period = start * deck.interval, (end - start) * deck.interval
-    sized_from = sizing_date(years, corrected=corrected)
+    sized_from = sizing_date(years, as_published=as_published)
     capacity = demand(deck, case, sized_from + period) - demand(deck, case, sized_from)
-    diameter = required_diameter(deck, capacity)
+    diameter = (published_diameter if as_published else required_diameter)(deck, capacity)
     price = deck.price if years <= deck.price_life else case.later_price
     outlay = price * (diameter / INCHES_PER_FOOT) ** PRICE_EXPONENT
     cost = present_cost(outlay, years, case.discount_rate)
     return Addition(deck.start_year + years, period, capacity, diameter, outlay, cost)
 
 
-def _stage(deck: StagingDeck, case: Case, corrected: bool) -> StagedCase:
-    addition = cache(lambda start, end: _addition(deck, case, start, end, corrected))
+def _stage(deck: StagingDeck, case: Case, as_published: bool) -> StagedCase:
+    addition = cache(lambda start, end: _addition(deck, case, start, end, as_published))
     stages = recurse(deck.intervals, deck.interval, lambda _, start, end: addition(start, end))
     network = _network_at_horizon(deck, case, stages.plan.projects)
     times = [state * deck.interval for state in range(deck.intervals + 1)]

@@ -24,7 +24,8 @@ def compiled_results(name):
 
 
 def ncost_differences(name):
-    return lp_differences(ncost(read_lp_deck(REFERENCE / f"{name}.dat")), compiled_results(name))
+    result = ncost(read_lp_deck(REFERENCE / f"{name}.dat"), as_published=True)
+    return lp_differences(result, compiled_results(name))
 
 
 @pytest.mark.parametrize("name", LP_DECKS)
@@ -34,7 +35,7 @@ def test_ncost_has_the_listings_passes_pivots_and_diameters(name):
 
 @pytest.mark.parametrize("name", DP_DECKS)
 def test_the_monitor_has_the_listings_demands_networks_and_tableau(name):
-    result = expand(read_dp_deck(REFERENCE / f"{name}.dat"))
+    result = expand(read_dp_deck(REFERENCE / f"{name}.dat"), as_published=True)
     assert dp_differences(result, compiled_results(name)) == []
 
 

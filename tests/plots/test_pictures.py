@@ -25,7 +25,7 @@ def words_of(svg):
     [
         ("ncost schaake_lai/new_york.dat", ["head, ft", "91.8", "204 in"]),
         ("expand schaake_lai/expansion_illustrative.dat", ["flow, cfs", "capacity", "demand"]),
-        ("staging schaake_lai/table_3_2.nml", ["flow, cfs", "116 in", "169 in"]),
+        ("staging schaake_lai/table_3_2.nml", ["flow, cfs", "120 in", "182 in"]),
         ("heads schaake_lai/heads_branching.nml", ["source"]),
         ("kinney kinney/pump.dat --prices kinney/prices.dat", ["elevation, ft", "1385.49"]),
         ("wood wood/example.dat", ["cost, dollars a year", "13,970.23"]),
@@ -35,7 +35,8 @@ def words_of(svg):
 )
 def test_each_command_draws_its_result(arguments, shown, pipedeck, tmp_path, monkeypatch):
     monkeypatch.chdir(FIXTURES)
-    assert pipedeck(*arguments.split(), "--plot", tmp_path / "a.svg").status == 0
+    ran = pipedeck(*arguments.split(), "--plot", tmp_path / "a.svg")
+    assert ran.status == ("AUDIT: NOT FEASIBLE" in ran.out)
     assert set(shown) <= set(words_of((tmp_path / "a.svg").read_bytes()))
 
 
@@ -85,8 +86,8 @@ def test_the_same_result_gives_the_same_bytes(new_york):
 
 def test_where_every_head_is_given_the_colours_span_the_heads(new_york):
     (dots,) = [each for each in figure(new_york).axes[0].collections if each.colorbar]
-    required = [junction.min_head for junction in new_york.network.junctions]
-    assert dots.get_clim() == pytest.approx((min(required), max(required)), abs=0.01)
+    heads = [new_york.audit.state.heads[junction.id] for junction in new_york.network.junctions]
+    assert dots.get_clim() == pytest.approx((min(heads), max(heads)), abs=0.01)
 
 
 def test_the_verdict_comes_with_its_scope(new_york):

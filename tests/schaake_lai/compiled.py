@@ -131,7 +131,7 @@ def main():
         deck = make(seed)
         text = deck_format.dumps(deck)
         lines, printout = trace(args.executable, text)
-        reference, result = results(lines), port(deck)
+        reference, result = results(lines), port(deck, as_published=True)
         codes = sorted({numbers[0] for tag, numbers in lines if tag == "KOUT"} - {OPTIMAL})
         ending = f"ends with SIMPLX codes {codes}" if codes else "finds every optimum"
         verdict = "differs" if differences(result, reference) else "agrees"

@@ -3,9 +3,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from cardio.schaake_lai import DP_DECK
 from legacy_ports.schaake_lai import expand, ncost
-from legacy_ports.schaake_lai.demcap import demcap
-from legacy_ports.schaake_lai.report.expand import expansion_json
+from legacy_ports.schaake_lai.demcap import Outlook, demcap
+from legacy_ports.schaake_lai.report.expand import expansion_json, expansion_listing
 from legacy_ports.schaake_lai.select import StagedPlan, select
 from tests.conftest import FIXTURES
 from tests.schaake_lai import decks
@@ -49,7 +50,7 @@ def test_the_plan_costs_the_minimum_and_leaves_nothing_to_build(seed):
         year += project.period
 
         pipes = zip(deck.network.pipes, project.equivalent_diameters, strict=True)
-        nodes = zip(deck.network.nodes, demcap(deck, year - 1970), strict=True)
+        nodes = zip(deck.network.nodes, demcap(deck, Outlook(), year - 1970), strict=True)
         built = replace(
             deck.network,
             pipes=tuple(replace(pipe, existing=diameter * 1.000001) for pipe, diameter in pipes),
@@ -74,22 +75,72 @@ def test_the_corrected_returns_do_not_depend_on_the_calls_before_them():
     assert not warned(corrected, "--corrected")
 
 
-def test_the_listing_changes_prices_five_years_early():
+def new_pipes_deck(**changes):
+    """With no old pipe to throttle, one project meets its heads."""
+    deck = small_deck(discount_rate=0.0, later_price=43.5, **changes)
+    pipes = tuple(replace(pipe, existing=0.0) for pipe in deck.network.pipes)
+    return replace(deck, network=replace(deck.network, pipes=pipes))
+
+
+@pytest.mark.parametrize(
+    ("options", "ratio"),
+    [
+        ({}, 1.0),
+        ({"as_published": True}, 0.5),
+        ({"base_year": 2030}, 1.0),
+        ({"base_year": 2030, "price_change_year": 2039}, 0.5),
+        ({"as_published": True, "price_change_year": 1982}, 1.0),
+    ],
+)
+def test_only_the_published_monitor_changes_prices_five_years_early(options, ratio):
     deck = small_deck(horizon=20.0, interval=10.0, later_price=43.5)
-    cheaper = replace(deck, later_price=21.75)
-    for corrected, ratio in ((False, 0.5), (True, 1.0)):
-        same, changed = (expand(each, corrected=corrected) for each in (deck, cheaper))
-        assert returns(changed, 2)[20, 10] == pytest.approx(ratio * returns(same, 2)[20, 10])
-        assert warned(changed, "changes prices after 1977") != corrected
-        assert not warned(same, "changes prices")
+    same, changed = (expand(each, **options) for each in (deck, replace(deck, later_price=21.75)))
+    assert returns(changed, 2)[20, 10] == pytest.approx(ratio * returns(same, 2)[20, 10])
+    assert warned(changed, "COST changes prices") == ("price_change_year" not in options)
+    assert not warned(same, "changes prices")
 
 
-def test_the_listing_drops_the_fraction_of_a_year():
-    deck = small_deck(horizon=5.0, interval=2.5)
-    for corrected, years in ((False, 2), (True, 2.5)):
-        result = expand(deck, corrected=corrected)
-        assert result.demands[1972.5] == sum(demcap(deck, years)[1:])
-        assert warned(result, "fraction of a year") != corrected
+@pytest.mark.parametrize(
+    ("changes", "year", "words"),
+    [
+        ({"horizon": 2.5, "interval": 2.5}, 1972.5, "fraction of a year"),
+        ({"horizon": 10.0, "interval": 10.0, "final_population": 0.01}, 1970, "population falls"),
+    ],
+)
+def test_only_the_published_monitor_sizes_for_less_than_the_peak(changes, year, words):
+    deck = new_pipes_deck(**changes)
+    default, published = expand(deck), expand(deck, as_published=True)
+    assert default.audit.feasible
+    assert default.plan[0].demand == pytest.approx(max(default.demands.values()))
+    assert f"in {year}, the audit finds" in published.audit.failure()
+    assert warned(default, words)
+    assert warned(published, words)
+
+
+def test_a_demand_per_head_and_a_base_year_take_the_place_of_new_yorks(pipedeck, tmp_path):
+    deck = new_pipes_deck(horizon=10.0, interval=10.0)
+    DP_DECK.write(deck, tmp_path / "town.dat")
+    options = ("--demand-per-head", 80, "--base-year", 2030, "--json")
+    ran = pipedeck("expand", tmp_path / "town.dat", *options)
+    people = 1e6 * sum(each.population for each in deck.boroughs)
+    people *= deck.final_population / deck.population
+    (project,) = ran.json["plan"]
+    assert project["demand"] == pytest.approx(people * 80 * 231 / 1728 / 86_400)
+    assert (ran.status, project["year"], ran.json["price_change_year"]) == (0, 2030, 2042)
+    assert "assumed" not in ran.err
+    assert "New York's 145.4 gallons" in pipedeck("expand", tmp_path / "town.dat").err
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--demand-per-head", "1e9"),
+        ("--price-change-year", 1960),
+        ("--corrected", "--as-published"),
+    ],
+)
+def test_options_out_of_range_are_refused(pipedeck, options):
+    assert pipedeck("expand", ILLUSTRATIVE, *options).status == 2
 
 
 def test_the_absolute_stopping_rule_cuts_a_cheap_network_short():
@@ -101,11 +152,6 @@ def test_the_absolute_stopping_rule_cuts_a_cheap_network_short():
     assert len(expand(deck, corrected=True).plan) > len(listed.plan)
 
 
-def test_a_falling_population_is_a_warning():
-    deck = small_deck()
-    assert warned(expand(replace(deck, final_population=deck.population / 2)), "population falls")
-
-
 def test_there_is_no_limit_of_nine_intervals_or_six_boroughs():
     deck = decks.dp_deck(1, nodes=9, intervals=11, boroughs=8)
     deck = replace(deck, network=replace(deck.network, scale=1e4), horizon=55.0, interval=5.0)
@@ -115,11 +161,12 @@ def test_there_is_no_limit_of_nine_intervals_or_six_boroughs():
     assert result.demands[1970] == pytest.approx(225 * people)
 
 
-def test_json_does_not_hide_an_early_project_that_fails_its_audit():
-    result = expand(small_deck(horizon=40.0, interval=10.0, discount_rate=0.15), corrected=True)
-    passing, failing = (replace(result.audit, faults=faults) for faults in ((), ("short",)))
-    audits = (failing, *[passing] * (len(result.plan) - 1))
-    assert not expansion_json(replace(result, audits=audits, audit=passing))["audit"]["feasible"]
+def test_an_early_project_that_fails_its_audit_fails_the_plan():
+    result = expand(small_deck(251, discount_rate=0.2))
+    assert result.audits[-1].feasible
+    assert result.audit.min_margin == min(each.min_margin for each in result.audits)
+    assert not expansion_json(result)["audit"]["feasible"]
+    assert expansion_listing(result).splitlines()[-1].startswith("AUDIT: NOT FEASIBLE")
 
 
 def test_the_command_prints_the_tableau_and_the_plan(pipedeck, tmp_path):

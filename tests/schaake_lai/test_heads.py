@@ -75,7 +75,10 @@ def test_eq_c_23_holds_at_every_free_node_of_an_uneven_tree(seed):
     worth = weights * np.abs([pipe.head_loss for pipe in result.pipes]) ** -1.255
     free = [point.head is None for point in deck.points]
     assert (np.abs(worth @ incidence) <= 1e-6 * worth @ np.abs(incidence))[free].all()
-    assert result.audit.min_margin == pytest.approx(0, abs=1e-4)
+    source = max(node.head for node in result.lp_deck.nodes)
+    for node in result.lp_deck.nodes:  # Eq. 2-3 overstates each loss by 2.0 to 2.6%
+        spare = result.audit.margins.get(str(node.id), 0.0)
+        assert spare == pytest.approx(0.023 * (source - node.head), rel=0.15, abs=1e-4)
 
 
 @pytest.mark.parametrize("law", [TUNNEL_LAW, PIPE_LAW])

@@ -82,10 +82,12 @@ def test_the_design_is_the_optimum_of_its_classes_and_meets_every_demand(seed, c
 def test_where_every_pipe_runs_full_the_audit_finds_the_given_heads_and_the_flows():
     full = replace(NEW_YORK.pipes[8], existing=0.0)
     result = ncost(replace(NEW_YORK, pipes=(*NEW_YORK.pipes[:8], full, *NEW_YORK.pipes[9:])))
-    assert list(result.audit.margins.values()) == pytest.approx([0] * 19, abs=1e-6)
+    losses = [300 - node.head for node in NEW_YORK.nodes[1:]]  # Eq. 2-3 overstates them by 2.3%
+    spare = [0.023 * loss for loss in losses]
+    assert list(result.audit.margins.values()) == pytest.approx(spare, rel=0.03)
     flows = result.audit.state.flows
     audited = [flows.get(f"{p.id}", 0) + flows.get(f"{p.id}-new", 0) for p in result.pipes]
-    assert [pipe.flow for pipe in result.pipes] == pytest.approx(audited)
+    assert [pipe.flow for pipe in result.pipes] == pytest.approx(audited, rel=1e-3)
 
 
 @pytest.mark.parametrize("corrected", [False, True])
@@ -107,11 +109,43 @@ def test_a_factor_that_defeats_the_tolerances_still_gives_a_design(scale):
 
 
 def test_the_corrected_design_ignores_factor_and_has_each_pipe_in_its_class():
-    first, *others = (ncost(replace(NEW_YORK, scale=s), corrected=True) for s in (1, 5, 1e7))
+    first, *others = (ncost(replace(NEW_YORK, scale=s), corrected=True) for s in (1, 1e3, 1e7))
     assert all(other.pipes == first.pipes for other in others)
     assert first.passes[-1].classes == tuple(int(d // 60) + 1 for d in new_diameters(first))
     assert not warned(first, "1969")
     assert warned(ncost(NEW_YORK), "class test ignores FACTOR")
+
+
+def test_the_corrected_run_keeps_a_cheaper_default_that_is_feasible():
+    deck = replace(NEW_YORK, scale=5.0)
+    default, corrected = ncost(deck), ncost(deck, corrected=True)
+    assert corrected.pipes == default.pipes
+    assert corrected.total_cost < ncost(NEW_YORK, corrected=True).total_cost
+    assert warned(corrected, "finds a dearer design")
+    assert not warned(corrected, "--corrected")
+
+
+def test_a_source_that_only_the_rounded_constant_overdraws_is_sized_exactly():
+    pipes = (Pipe(1, 1, 3, 40_000.0), Pipe(2, 2, 3, 2_000.0), Pipe(3, 1, 4, 9_000.0))
+    nodes = (Node(1, -90.0, 300.0), Node(2, -30.0, 330.0), Node(3, 50.0, 280.0), Node(4, 5, 290.0))
+    deck = LpDeck(pipes, nodes, 100.0)
+    published, default = ncost(deck, as_published=True), ncost(deck)
+    assert "from node 2, whose supply is 30 cfs" in published.audit.failure()
+    assert default.audit.feasible
+    assert default.total_cost == pytest.approx(published.total_cost, rel=0.01)
+    assert warned(default, "sized exactly")
+
+
+@pytest.mark.parametrize("options", [(), ("--original-listing",), ("--as-published",)])
+def test_a_design_that_the_method_leaves_short_exits_1(pipedeck, tmp_path, options):
+    # The wide old pipe 3 drains node 2, unless it is throttled as the method supposes.
+    pipes = (Pipe(1, 1, 2, 8e3, 18.0), Pipe(2, 1, 3, 8e3), Pipe(3, 2, 3, 500.0, 48.0))
+    nodes = (Node(1, -150.0, 200.0), Node(2, 3.0, 196.0), Node(3, 60.0, 170.0))
+    LP_DECK.write(LpDeck(pipes, nodes, 110.0), tmp_path / "short.dat")
+    ran = pipedeck("ncost", tmp_path / "short.dat", "--json", *options)
+    assert (ran.status, ran.json["audit"]["feasible"]) == (1, False)
+    assert "NOT FEASIBLE: the audit finds node 2" in ran.err
+    assert "pipedeck design" in ran.err
 
 
 def test_only_the_slope_of_class_4_is_far_from_its_chord():

@@ -37,6 +37,7 @@ def run(args: argparse.Namespace) -> Output:
         result=result,
         rows=lambda: map(asdict, result.pipes),
         files={args.deck: _deck_text(result, args.deck)} if args.deck else {},
+        failure=result.audit.failure(),
     )
 
 

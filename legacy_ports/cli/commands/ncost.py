@@ -9,16 +9,19 @@ from legacy_ports.cli.cost_law import add_class_width, add_cost_law, law_with_cl
 from legacy_ports.cli.options import (
     InputPath,
     add_arithmetic,
+    add_as_published,
     add_deck_options,
     add_handover,
     add_original_listing,
     add_outputs,
     add_sizing_task,
+    is_as_published,
     is_for_a_network,
     positive_number,
 )
 from legacy_ports.cli.output import Output
 from legacy_ports.schaake_lai.ncost import MAX_PUMPING_PRICE, NcostResult, ncost
+from legacy_ports.schaake_lai.network import FULL_BORE_ADVICE
 from legacy_ports.schaake_lai.report.ncost import ncost_json, ncost_listing
 
 EXAMPLE = "pipedeck ncost fixtures/schaake_lai/new_york.dat"
@@ -41,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--corrected",
         action="store_true",
-        help="mend the class test and the class 4 slope, so that FACTOR does not matter, and let "
-        "each demand pattern use the existing pipes in its own way",
+        help="mend the class test and the class 4 slope, and let each demand pattern use the "
+        "existing pipes in its own way; never worse than a feasible default",
     )
     add_cost_law(parser)
     add_class_width(parser)
@@ -61,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also list each pass: the size class that priced each pipe, and that in which it fell",
     )
+    add_as_published(parser)
     add_original_listing(parser)
     add_arithmetic(parser)
     add_deck_options(parser)
@@ -84,6 +88,7 @@ def run(args: argparse.Namespace) -> Output:
         deck,
         law=law_with_classes(args),
         corrected=args.corrected,
+        as_published=is_as_published(args),
         arithmetic=args.arithmetic,
         pumping_price=args.pumping_price,
     )
@@ -95,6 +100,7 @@ def run(args: argparse.Namespace) -> Output:
         result=result,
         rows=lambda: map(asdict, result.pipes),
         original_listing=lambda: _original_listing(result, matrix=args.print_matrix),
+        failure=result.audit.failure(FULL_BORE_ADVICE),
     )
 
 

@@ -6,7 +6,13 @@ import os
 from cardio import imports
 from cardio.errors import InputError, Problem
 from cardio.schaake_lai import StagingDeck, limits, read_staging_deck
-from legacy_ports.cli.options import InputPath, OutputPath, add_outputs
+from legacy_ports.cli.options import (
+    InputPath,
+    OutputPath,
+    add_as_published,
+    add_outputs,
+    is_as_published,
+)
 from legacy_ports.cli.output import PICTURE_KINDS, Output
 from legacy_ports.schaake_lai.report.staging import staging_json, staging_listing, staging_rows
 from legacy_ports.schaake_lai.single_pipe import StagingResult, at_discount_rates, staging
@@ -21,8 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--corrected",
         action="store_true",
-        help="size each pipe on the true growth of demand over its period",
+        help="the default's plan, without the warning that it departs from the report",
     )
+    add_as_published(parser)
     parser.add_argument(
         "--print-tableau",
         action="store_true",
@@ -41,12 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="draw the first design period against the discount rate, as in Figure 3-6, in FILE "
         "(.png, .svg or .pdf)",
     )
+    parser.add_argument(
+        "--plot-manne",
+        type=OutputPath,
+        metavar="FILE",
+        help="draw the best period at constant prices and with no horizon, as in Figure 3-5",
+    )
     add_outputs(parser, "plot", "inp", "csv")
 
 
 def run(args: argparse.Namespace) -> Output:
-    result = staging(_deck(args), corrected=args.corrected)
-    path = args.plot_periods
+    result = staging(_deck(args), corrected=args.corrected, as_published=is_as_published(args))
     tableaus = args.print_tableau or len(result.cases) == 1
     return Output(
         listing=lambda: staging_listing(result, tableaus=tableaus),
@@ -54,7 +66,8 @@ def run(args: argparse.Namespace) -> Output:
         warnings=result.warnings,
         result=result,
         rows=lambda: staging_rows(result),
-        files={path: _periods_picture(result, path)} if path else {},
+        files=_pictures(args, result),
+        failure=result.audit.failure("without --as-published, the pipes are sized to suffice"),
     )
 
 
@@ -81,11 +94,18 @@ def _deck(args: argparse.Namespace) -> StagingDeck:
     return deck
 
 
-def _periods_picture(result: StagingResult, path: str) -> bytes:
+def _pictures(args: argparse.Namespace, result: StagingResult) -> dict[str, bytes]:
+    if not (args.plot_periods or args.plot_manne):
+        return {}
+    imports.require("plot")
+    from legacy_ports.plots.staging import first_period_picture, manne_picture
+
+    wanted = ((args.plot_periods, first_period_picture), (args.plot_manne, manne_picture))
+    return {path: draw(result, _picture_kind(path)) for path, draw in wanted if path}
+
+
+def _picture_kind(path: str) -> str:
     kind = os.path.splitext(path)[1][1:].lower()
     if kind not in PICTURE_KINDS:
         raise InputError(Problem("expected a name that ends in .png, .svg or .pdf", path))
-    imports.require("plot")
-    from legacy_ports.plots.staging import first_period_picture
-
-    return first_period_picture(result, kind)
+    return kind

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from cardio.schaake_lai.dp_deck import BASE_PRICE
 from legacy_ports.common.tables import Column, table
 from legacy_ports.schaake_lai.monitor import ExpansionResult, Project
 from legacy_ports.schaake_lai.report.page import Json, page
@@ -10,7 +11,7 @@ from legacy_ports.schaake_lai.report.tableau import tableau_lines
 
 def expansion_listing(result: ExpansionResult) -> str:
     """Figure 4-5, and then the plan."""
-    deck = result.deck
+    deck, outlook = result.deck, result.outlook
     sections = [
         ["CAPACITY EXPANSION BY DYNAMIC PROGRAMMING"],
         [
@@ -18,6 +19,10 @@ def expansion_listing(result: ExpansionResult) -> str:
             f"TIME INTERVAL = {deck.interval:g} YEARS",
             f"DISCOUNT RATE = {deck.discount_rate:g}",
             f"GROWTH RATE   = {result.growth_rate:.4f}",
+            f"DEMAND        = {outlook.demand_per_head:.1f} GALLONS A HEAD A DAY",
+            f"BASE YEAR     = {outlook.base_year}",
+            f"LATER PRICE   = {deck.later_price / BASE_PRICE:.3f} OF THE FIRST, "
+            f"AFTER {outlook.price_change_year}",
             "RETURNS ARE PRESENT COSTS IN THOUSANDS OF DOLLARS",
         ],
         tableau_lines(result.tableau, result.stage_costs, decimals=1),
@@ -49,16 +54,13 @@ def expansion_listing(result: ExpansionResult) -> str:
         ]
         pipes = table(columns, built) if built else ["NO NEW PIPE IS NEEDED"]
         sections.append([*heading, *pipes, *audit.lines()])
+    if len(result.plan) > 1:
+        sections.append(["THE WHOLE PLAN", *result.audit.lines()])
     return page(sections)
 
 
 def expansion_json(result: ExpansionResult) -> Json:
-    """Each project of `plan` lists only the pipes that it lays.
-
-    `audit` is that of the last project that fails its audit, or else of the last project.
-    """
-    failures = [audit for audit in result.audits if not audit.feasible]
-    verdict = failures[-1] if failures else result.audit
+    """Each project of `plan` lists only the pipes that it lays."""
     return {
         "minimum_cost": result.minimum_cost,
         "design_periods": list(result.design_periods),
@@ -77,8 +79,11 @@ def expansion_json(result: ExpansionResult) -> Json:
         "tableau": [asdict(row) for row in result.tableau],
         "stage_costs": list(result.stage_costs),
         "growth_rate": result.growth_rate,
+        "demand_per_head": result.outlook.demand_per_head,
+        "base_year": result.outlook.base_year,
+        "price_change_year": result.outlook.price_change_year,
         "ncost_calls": result.ncost_calls,
-        "audit": verdict.as_json(),
+        "audit": result.audit.as_json(),
     }
 
 

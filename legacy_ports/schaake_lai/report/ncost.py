@@ -44,6 +44,8 @@ def ncost_listing(result: NcostResult, prints: Collection[str] = (), *, trace: b
         if deck.patterns:
             sections.append([f"DEMAND PATTERN {operation.name}"])
         sections += _operation(result, operation)
+    if deck.patterns:
+        sections.append(["ALL THE PATTERNS", *result.audit.lines()])
     return page(sections)
 
 

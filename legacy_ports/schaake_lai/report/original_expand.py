@@ -13,7 +13,6 @@ from cardio.cards.fields import edit
 from cardio.schaake_lai import DpDeck
 from legacy_ports.schaake_lai.cost import Decision
 from legacy_ports.schaake_lai.departures import LEAST_IMPROVEMENT
-from legacy_ports.schaake_lai.laws import BASE_YEAR
 from legacy_ports.schaake_lai.monitor import ExpansionResult
 from legacy_ports.schaake_lai.recursion import TableauRow
 from legacy_ports.schaake_lai.report.original_ncost import (
@@ -31,8 +30,6 @@ from legacy_ports.schaake_lai.select import Selection
 
 def original_expansion_listing(result: ExpansionResult) -> str:
     """Every design that the monitor tried, and then Figure 4-5."""
-    if result.history is None:
-        raise ValueError("result has no history; it must come from expand")
     stages, networks = result.history
     lines = _input_lines(result.deck)
     for stage, selections in enumerate(stages.selections, start=1):
@@ -66,7 +63,7 @@ def _state_lines(
 ) -> Lines:
     """The monitor's 115 and DEMCAP's 100, then what COST and SELECT print."""
     deck = result.deck
-    year = edit(BASE_YEAR + state * deck.interval, "F10.1")
+    year = edit(result.outlook.base_year + state * deck.interval, "F10.1")
     lines = [f"  STATE NO.{edit(state + 1, 'I2')}"] if stage > 1 else []
     lines += ["", f"{'':10}YEAR ={year}{'':5}GROWTH RATE ={edit(result.growth_rate, 'F10.4')}", ""]
     for decision in selection.projects.values():

@@ -39,10 +39,20 @@ def staging_listing(result: StagingResult, *, tableaus: bool) -> str:
     ]
     sections = [heading, summary]
     for number, staged in enumerate(result.cases, start=1):
-        sections.append([f"CASE {number}", *_additions(staged), *staged.audit.lines()])
+        sections.append(
+            [f"CASE {number}", *_additions(staged), *_manne(staged), *staged.audit.lines()]
+        )
         if tableaus:
             sections.append(tableau_lines(staged.tableau, staged.stage_costs, decimals=2))
+    if len(result.cases) > 1:
+        sections.append(["ALL THE CASES", *result.audit.lines()])
     return page(sections)
+
+
+def _manne(staged: StagedCase) -> Lines:
+    if (period := staged.manne_period) is None:
+        return []
+    return [f"MANNE'S PERIOD, FOR CONSTANT PRICES AND NO HORIZON = {period:.1f} YEARS"]
 
 
 def _additions(staged: StagedCase) -> Lines:
@@ -67,6 +77,7 @@ def staging_json(result: StagingResult) -> Json:
                 **asdict(staged.case),
                 "minimum_cost": staged.minimum_cost,
                 "design_periods": list(staged.design_periods),
+                "manne_period": staged.manne_period,
                 "plan": [asdict(addition) for addition in staged.plan],
                 "tableau": [asdict(row) for row in staged.tableau],
                 "stage_costs": list(staged.stage_costs),
