@@ -75,8 +75,8 @@ class PipeClass:
     costs : tuple of float
         The cost of 1 m or ft of each.
     max_pressure : float, optional
-        The pressure head that a new pipe bears, m or ft. It is held at both ends of the pipe: at a
-        node, a pump's outlet or a valve's inlet.
+        The pressure head that a new pipe bears, m or ft. It is held at both ends of the pipe, in
+        every loading and at rest.
     """
 
     id: int

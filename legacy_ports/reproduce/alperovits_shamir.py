@@ -15,7 +15,7 @@ from legacy_ports.alperovits_shamir import LpgResult, lpg
 from legacy_ports.alperovits_shamir.designer import Designer
 from legacy_ports.alperovits_shamir.formulation import Formulation
 from legacy_ports.alperovits_shamir.lpg import designer_of, fixed_flow_design, result_of
-from legacy_ports.alperovits_shamir.optimum import string
+from legacy_ports.alperovits_shamir.optimum import links, string
 from legacy_ports.alperovits_shamir.paths import Route
 from legacy_ports.alperovits_shamir.report import as_json
 from legacy_ports.alperovits_shamir.searches.gradient import (
@@ -40,9 +40,11 @@ def _as_published(problem: LpgProblem) -> Designer:
     return designer_of(problem, as_published=True)
 
 
-def _search(folder: Path, deck: str, **options: Any) -> Outcome:
-    """A whole run, and the 1979 gradient at its best flows."""
+def _search(folder: Path, deck: str, dead_band: float | None = None, **options: Any) -> Outcome:
+    """A whole run, perhaps with another dead band, and the 1979 gradient at its best flows."""
     problem = read_lpg_problem(folder / deck)
+    if dead_band is not None:
+        problem = replace(problem, rules=replace(problem.rules, dead_band=dead_band))
     result, designer = lpg(problem, **options), _as_published(problem)
     flows = np.array(result.iterations[result.best_iteration - 1].flows)
     gradient = quindry_gradient(designer.formulation, fixed_flow_design(designer, flows))
@@ -182,7 +184,14 @@ def _as_run(folder: Path, deck: str, design: str, strings: Sequence[dict[str, An
     costs = {name: getattr(held, name) for name in ("cost", "merit", "storage_cost", "pump_cost")}
     costs["initial_cost"] = first.design.cost
     costs["saving_percent"] = 100 * (1 - held.cost / first.design.cost)
-    return Outcome(costs | {"flows": _by_section(system, flows)})
+    laid = {
+        str(link.id): {
+            "diameters": [segment.diameter for segment in link.segments],
+            "lengths": {f"{segment.diameter:g}": segment.length for segment in link.segments},
+        }
+        for link in links(designer.formulation, held)
+    }
+    return Outcome(costs | {"flows": _by_section(system, flows), "sections": laid})
 
 
 def _as_typed(problem: LpgProblem, faults: Sequence[dict[str, Any]] = ()) -> Designer:

@@ -59,6 +59,14 @@ class Runs:
             return None
         return cost if is_number(cost) else None
 
+    def is_feasible(self, run: str) -> bool:
+        """Whether a run gives a design, and that design passes its audit."""
+        try:
+            result = self[run].result
+        except (InputError, NoSolution):
+            return False
+        return result is not None and bool(result.audit.feasible)
+
     def _run(self, program: str = "", **options: Any) -> Outcome:
         function = self._program(program)
         _, *parameters = signature(function).parameters.values()
@@ -105,6 +113,12 @@ class Reproduction(NamedTuple):
 
     def counts_of(self, kind: str) -> Counter[str]:
         return Counter(each.tally for each in self.comparisons if each.value.kind == kind)
+
+    @property
+    def unfitted(self) -> int:
+        """How many of the reproduced results rest on no fitted input."""
+        reproduced = (each.value for each in self.comparisons if each.tally == "reproduced")
+        return sum(value.kind == "result" and not value.rests_on for value in reproduced)
 
 
 def reproduce(published: Published) -> Reproduction:

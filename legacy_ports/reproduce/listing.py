@@ -93,7 +93,12 @@ def _counts(reproduction: Reproduction) -> dict[str, Any]:
 
     kinds = {kind: by_status(reproduction.counts_of(kind)) for kind in KINDS}
     report = reproduction.published.report
-    return {"report": report, **by_status(reproduction.counts), "kinds": kinds}
+    return {
+        "report": report,
+        **by_status(reproduction.counts),
+        "kinds": kinds,
+        "unfitted": reproduction.unfitted,
+    }
 
 
 def _table(comparisons: Sequence[Comparison]) -> list[str]:

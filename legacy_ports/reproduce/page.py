@@ -31,6 +31,7 @@ from legacy_ports.reproduce.summary import (
 _TITLE = "pipedeck against the published reports"
 _MEANINGS = {
     "reproduced": "follows from published inputs, or from fitted ones that it did not help to fit",
+    "unfitted": "is reproduced, and rests on no fitted input at all",
     "fitted": "was used to recover a lost input or convention, and so is no evidence",
     "differs": "is computed, and lies outside its tolerance; the computed value is pinned",
     "erratum": "is the authors' own error or misprint; the corrected value is checked",
@@ -140,16 +141,28 @@ def _section(task: tuple[Example, Runs]) -> str:
 def _example(example: Example, runs: Runs) -> Iterator[str]:
     yield _tag("h3", example.name)
     costs = {} if example.published is None else {"published": f"{example.published:,}"}
-    for name, run in example.costs.items():
-        cost = runs.cost(example, run)
-        costs[_COSTS.get(name, name)] = "failed" if cost is None else f"{cost:,.2f}"
+    for name in example.costs:
+        costs[_COSTS.get(name, name)] = _cost(example, runs, name)
     if costs:
         row = [example.unit, *costs.values()]
         yield _table(("cost in", *costs), [row], ["", *[_NUMBERS] * len(costs)])
+    if example.fitted:
+        yield _tag("p", f"Fitted to the published results: {example.fitted}.", "note")
     if example.note:
         yield _tag("p", example.note, "note")
     if imports.installed("plot"):
         yield from (_picture(runs, run, caption) for run, caption in example.pictures.items())
+
+
+def _cost(example: Example, runs: Runs, name: str) -> str:
+    """A design that fails its audit is marked, and is never the best found."""
+    run = example.costs[name]
+    cost = runs.cost(example, run)
+    if cost is None:
+        return "failed"
+    if runs.is_feasible(run):
+        return f"{cost:,.2f}"
+    return "none that is feasible" if name == "best" else f"{cost:,.2f}, not feasible"
 
 
 def _picture(runs: Runs, names: str, caption: str) -> str:

@@ -54,7 +54,10 @@ class Value(NamedTuple):
 
 
 class Example(NamedTuple):
-    """A worked example: its published cost, the runs to set beside it, and the runs to draw."""
+    """A worked example: its published cost, the runs to set beside it, and the runs to draw.
+
+    `fitted` names, in a few words, the lost inputs that were fitted to this example's results.
+    """
 
     name: str
     unit: str = ""
@@ -63,6 +66,7 @@ class Example(NamedTuple):
     path: str = "total_cost"
     pictures: Mapping[str, str] = {}
     note: str = ""
+    fitted: str = ""
 
 
 class Published(NamedTuple):

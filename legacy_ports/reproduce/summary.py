@@ -1,4 +1,4 @@
-"""The comparison with the reports on one screen: headline figures, what differs, and the counts."""
+"""The comparison with the reports on one screen: the counts, headline figures and what differs."""
 
 import textwrap
 from collections import Counter
@@ -9,30 +9,38 @@ from typing import Any
 from legacy_ports.common.tables import Column, table
 from legacy_ports.reproduce.compare import Reproduction
 from legacy_ports.reproduce.listing import TALLIES, by_source, printed
-from legacy_ports.reproduce.published import KINDS, Value
+from legacy_ports.reproduce.published import KINDS, Value, is_number
 
-RESULT_HEADINGS = ("report", "results", *TALLIES)
+RESULT_HEADINGS = ("report", "results", TALLIES[0], "unfitted", *TALLIES[1:])
+MOST_LISTED = 12  # of the values that differ in one table
 _WIDTH = 100
 _UNBROKEN_BLANK = "\xa0"
 
 
 def summary(reproductions: Sequence[Reproduction]) -> list[str]:
-    columns = [Column("report", "A"), *(Column(name, "I8") for name in RESULT_HEADINGS[1:])]
+    columns = [Column("report", "A"), *(Column(name, "I6") for name in RESULT_HEADINGS[1:])]
     return [
-        *_headlines(reproductions),
-        *_differences(reproductions),
+        *textwrap.wrap(f"{claim(reproductions)} {other_values(reproductions)}", _WIDTH),
+        "",
         *table(columns, result_rows(reproductions)),
         "",
-        *textwrap.wrap(f"{claim(reproductions)} {other_values(reproductions)}", _WIDTH),
+        *_headlines(reproductions),
+        *_differences(reproductions),
     ]
 
 
 def result_rows(reproductions: Sequence[Reproduction]) -> list[list[Any]]:
     """The rows under RESULT_HEADINGS: each report's results by status, and their sum."""
-    counts = [(each.published.report, each.counts_of("result")) for each in reproductions]
-    if len(counts) > 1:
-        counts.append(("all", _total(reproductions, "result")))
-    return [[name, each.total(), *(each[tally] for tally in TALLIES)] for name, each in counts]
+    groups = [(each.published.report, [each]) for each in reproductions]
+    if len(groups) > 1:
+        groups.append(("all", list(reproductions)))
+    rows = []
+    for name, group in groups:
+        counts = _total(group, "result")
+        total = counts.total()
+        counts["unfitted"] = sum(each.unfitted for each in group)
+        rows.append([name, total, *(counts[heading] for heading in RESULT_HEADINGS[2:])])
+    return rows
 
 
 def claim(reproductions: Sequence[Reproduction]) -> str:
@@ -40,9 +48,11 @@ def claim(reproductions: Sequence[Reproduction]) -> str:
     results = _total(reproductions, "result")
     failed = sum(len(each.mismatches) for each in reproductions)
     values = sum(len(each.comparisons) for each in reproductions)
+    unfitted = sum(each.unfitted for each in reproductions)
     alarm = f"MISMATCH: {failed:,} of the {values:,} values fail. " if failed else ""
     return alarm + (
-        f"Of {results.total():,} printed results, {results['reproduced']:,} are reproduced,"
+        f"Of {results.total():,} printed results, {results['reproduced']:,} are reproduced"
+        f" ({unfitted:,} of them rest on no fitted input),"
         f" {results['fitted']:,} served to fit lost inputs, {results['differs']:,} differ,"
         f" {results['erratum']:,} are the authors' errata, {results['slip']:,} are slips of the"
         f" scan and {results['lost']:,} are lost."
@@ -71,11 +81,11 @@ def _headlines(reproductions: Sequence[Reproduction]) -> list[str]:
                 cost = each.runs.cost(example, example.costs["port"])
                 decimals = len(printed(example.published).partition(".")[2])
                 computed = "failed" if cost is None else f"{cost:,.{decimals}f}"
-                rows.append(
-                    [each.published.report, example.name, f"{example.published:,}", computed]
-                )
+                costs = f"{example.published:,}", computed
+                rows.append([each.published.report, example.name, *costs, example.fitted])
                 break
     descriptors = {"report": "A", "example": "A", "published": "F12.0", "computed": "F12.0"}
+    descriptors["fitted"] = "A"
     return [*table([Column(*each) for each in descriptors.items()], rows), ""] if rows else []
 
 
@@ -90,11 +100,22 @@ def _differences_of(reproduction: Reproduction) -> Iterator[str]:
     if differing:
         yield reproduction.published.report
     for source, comparisons in by_source(differing).items():
-        values = (each.value for each in comparisons)
-        rows = [_row(list(cells)) for _, cells in groupby(values, key=_row_name)]
+        values = [each.value for each in comparisons]
+        if len(values) > MOST_LISTED:
+            rows = [f"{len(values)} values, the furthest off being {_row([max(values, key=_gap)])}"]
+        else:
+            rows = [_row(list(cells)) for _, cells in groupby(values, key=_row_name)]
         paragraph = textwrap.TextWrapper(_WIDTH, f"  {source}: ", "    ", break_on_hyphens=False)
         for line in paragraph.wrap("; ".join(rows)):
             yield line.replace(_UNBROKEN_BLANK, " ")
+
+
+def _gap(value: Value) -> float:
+    """The difference, as a share of the larger of the two."""
+    if not (is_number(value.published) and is_number(value.computed)):
+        return 1.0
+    published, computed = float(value.published), float(value.computed)
+    return abs(computed - published) / max(abs(published), abs(computed))
 
 
 def _row(values: Sequence[Value]) -> str:

@@ -108,3 +108,28 @@ def test_the_page_leads_with_a_mismatch_and_keeps_text_as_text(copy, pipedeck):
     assert "http" not in re.sub(r"base64,[^\"]*", "", page)
     order = ["1 of the 1 values", "Mismatch in &lt;script&gt;report", "13,970.23", "<img"]
     assert sorted(order, key=page.index) == order
+
+
+def test_a_design_that_fails_its_audit_is_never_the_best_found(copy, pipedeck):
+    folder = copy / "alperovits_shamir"
+    edit(folder / "two_loop.nml", "loss_constant = 11.569303", "loss_constant = 9")
+    (folder / "published.toml").write_text(
+        "report = 'A'\n[run.thin]\nprogram = 'one_lp'\ndeck = 'two_loop.nml'\n"
+        "[[example]]\nname = 'n'\ncosts = { port = 'thin', best = 'thin' }\n"
+    )
+    pipedeck("reproduce", "--fixtures", copy, "--report", folder.name, "--html", copy / "page.html")
+    cells = re.findall(r">([^<]*feasible)</td>", (copy / "page.html").read_text("utf-8"))
+    assert [cell.lstrip("0123456789,. ") for cell in cells] == [
+        "not feasible",
+        "none that is feasible",
+    ]
+
+
+def test_the_summary_leads_and_counts_the_results_that_rest_on_nothing_fitted(copy, pipedeck):
+    value = "[[value]]\nsource = 's'\nrun = 'example'\npath = 'capital_cost'\npublished = 12350\n"
+    (copy / "wood/published.toml").write_text(
+        "report = 'Wood'\n[run.example]\nprogram = 'wood'\ndeck = 'example.dat'\n"
+        f"{value}name = 'a'\n{value}name = 'b'\nrests_on = 'fitted demands'\n"
+    )
+    ran = pipedeck("reproduce", "--fixtures", copy, "--report", "wood")
+    assert ran.out.startswith("Of 2 printed results, 2 are reproduced (1 of them rest on no fitted")

@@ -1,5 +1,6 @@
 """Every value of every published.toml, and what the README and the manual claim of them."""
 
+from collections import Counter
 from functools import cache
 
 import pytest
@@ -8,7 +9,7 @@ from cardio.batch.digits import half_unit
 from legacy_ports.reproduce.compare import reproduce
 from legacy_ports.reproduce.listing import printed
 from legacy_ports.reproduce.published import MISPRINTED, read_published, report_folders
-from legacy_ports.reproduce.summary import claim, summary
+from legacy_ports.reproduce.summary import MOST_LISTED, claim, summary
 from tests.conftest import FIXTURES, ROOT
 
 REPORTS = {folder.name: read_published(folder) for folder in report_folders(FIXTURES)}
@@ -59,19 +60,36 @@ def test_no_value_is_counted_twice(report):
     assert len({(value.run, value.path) for value in results}) == len(results)
 
 
-def test_the_summary_fits_one_screen_and_has_every_value_that_differs():
-    lines = summary([*map(reproduction, REPORTS)])
+def test_the_summary_fits_one_screen_and_has_every_table_that_differs():
+    reproductions = [*map(reproduction, REPORTS)]
+    lines = summary(reproductions)
     assert len(lines) + LINES_OF_MAKE <= 60
     assert max(map(len, lines)) <= 100
-    for value in VALUES:
-        if value.status == "differs":
-            assert f"{printed(value.published)} -> {printed(value.computed)}" in "\n".join(lines)
+    assert squeezed(" ".join(lines)).startswith(claim(reproductions))
+    for published in REPORTS.values():
+        differing = [value for value in published.values if value.status == "differs"]
+        counts = Counter(value.source for value in differing)
+        for value in differing:
+            shown = f"{printed(value.published)} -> {printed(value.computed)}"
+            if counts[value.source] > MOST_LISTED:
+                shown = f"{value.source}: {counts[value.source]} values"
+            assert shown in "\n".join(lines)
+
+
+@pytest.mark.parametrize("report", REPORTS)
+def test_the_best_design_found_passes_its_audit(report):
+    best = [each.costs["best"] for each in REPORTS[report].examples if "best" in each.costs]
+    assert best
+    assert [run for run in best if not reproduction(report).runs.is_feasible(run)] == []
 
 
 def test_the_readme_claims_what_reproduce_prints():
     readme = (ROOT / "README.md").read_text("utf-8")
     reproductions = [*map(reproduction, REPORTS)]
     assert claim(reproductions) in squeezed(readme)
-    for headline in summary(reproductions)[1 : 1 + len(REPORTS)]:
-        *_, published, computed = headline.split()
-        assert f"| {published} | {computed} |" in readme
+    for each in reproductions:
+        example = each.published.examples[0]
+        decimals = len(printed(example.published).partition(".")[2])
+        port, best = (each.runs.cost(example, example.costs[name]) for name in ("port", "best"))
+        row = f"| {example.published:,} | {port:,.{decimals}f} | {best:,.{decimals}f} |"
+        assert f"{row} {example.fitted}" in readme

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--brief",
         action="store_true",
-        help="one screen: the headline figures, what differs, and the counts",
+        help="one screen: the counts, the headline figures and what differs",
     )
     parser.add_argument(
         "--html", type=OutputPath, metavar="FILE", help="also write one page, with the pictures"
@@ -61,9 +61,9 @@ def run(args: argparse.Namespace) -> Output:
 
 
 def _listing(reproductions: Sequence[Reproduction], args: argparse.Namespace) -> str:
-    """The summary comes last, where the eye lands."""
-    tables = [] if args.brief else all_tables(reproductions)
-    lines = [*tables, *mismatch_tables(reproductions), *summary(reproductions)]
+    lines = [*summary(reproductions), *mismatch_tables(reproductions)]
+    if not args.brief:
+        lines += all_tables(reproductions)
     if args.html:
         lines.append(f"The full report, with every value and cause: {args.html}")
     elif args.brief:
