@@ -75,6 +75,6 @@ def read_flow_table(path: FilePath, *, blanks: Blanks | None = None) -> FlowTabl
     --------
     >>> rule = read_flow_table("fixtures/kinney/flow_rule.nml")
     >>> round(rule(565.0), 2)
-    7.09
+    7.61
     """
     return FLOW_TABLE.read(path, blanks=blanks)

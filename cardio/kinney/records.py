@@ -115,7 +115,7 @@ class System(CheckedRecord):
     laterals : tuple of Lateral
         The main, then each sub followed at once by its own subs, to any depth.
     total_flow : float
-        Into the system, in ft³/s. It enters the economic diameter (Eq. 22) only.
+        Into the system, in ft³/s. It enters Eqs. 18 and 22, and must agree with the flow rule.
     cost_exponent, cost_factor : float
         x and y of the cost curve y D^x, in dollars a foot with D in feet.
     source_head, class_elevation : float

@@ -38,6 +38,7 @@ ELEVATION = between(-9999, 99999)
 DISTANCE = between(-999_999, 9_999_999)
 LOSS = between(0, 99999)
 PUMP_FACTORS = 0.01, 10.0  # the least and the greatest
+TOTAL_FLOWS = 0.001, 100_000  # likewise, ft³/s
 _COEFFICIENT = between(0.05, 2)
 _STANDARD = Allowed("a standard size: 4, 6 ... 12, 15 ... 54, 60 ...", STANDARD_SIZES.__contains__)
 
@@ -77,7 +78,7 @@ SYSTEM = Layout(
           "1 gravity, 2 tank at the pump, 3 distant tank of known level, 4 of unknown level",
           legacy="ITYPE", allowed=one_of(1, 2, 3, 4)),
     Field("total_flow", "F10.2", "flow into the system", unit="cfs", legacy="TQP",
-          allowed=between(0.001, 100_000)),
+          allowed=between(*TOTAL_FLOWS)),
     Field("pump_factor", "F10.2", "factor of the economic diameter; 0 stands for 0.48",
           legacy="CP", allowed=_blank_or(*PUMP_FACTORS), default=0.0),
     Field("source_head", "F10.2", "water level at the source (type 1)", unit="ft", legacy="AVH1",

@@ -6,18 +6,22 @@ from dataclasses import replace
 from datetime import date
 
 from cardio.errors import InputError
+from cardio.files import display_name
 from cardio.kinney import PLAN, SYSTEM_DECK, System, SystemType, read_flow_table, read_system
-from cardio.kinney.system_deck import PUMP_FACTORS
+from cardio.kinney.system_deck import PUMP_FACTORS, TOTAL_FLOWS
 from legacy_ports.cli.options import (
     InputPath,
     OutputFolder,
+    OutputPath,
     add_as_published,
     add_original_listing,
+    is_as_published,
     positive_number,
 )
-from legacy_ports.kinney import LakmlpResult, pump_factor
+from legacy_ports.hydraulics import Audit, solve
+from legacy_ports.kinney import LakmlpResult, LeoansResult, pump_factor
 from legacy_ports.kinney.report.original import THESIS_DATE
-from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule
+from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule, flow_conflict
 
 PUMPING_COSTS = {  # by the argument of `pump_factor`: the thesis's symbol, and its meaning
     "present_worth_factor": ("A", "what a dollar a year is worth today"),
@@ -39,17 +43,7 @@ def add_sizing_arguments(parser: argparse.ArgumentParser, *, or_network: bool = 
     parser.add_argument(
         "--prices", type=InputPath, required=not or_network, metavar="FILE", help="the price deck"
     )
-    rule = parser.add_mutually_exclusive_group()
-    rule.add_argument(
-        "--duty",
-        type=positive_number,
-        default=DEFAULT_DUTY,
-        metavar="CFS",
-        help="flow for each acre (default: %(default)s)",
-    )
-    rule.add_argument(
-        "--flow-rule", type=InputPath, metavar="FILE", help="a namelist of acres against flow"
-    )
+    add_flow_rule(parser)
     parser.add_argument(
         "--corrected",
         action="store_true",
@@ -61,6 +55,34 @@ def add_sizing_arguments(parser: argparse.ArgumentParser, *, or_network: bool = 
     )
     for name, (symbol, meaning) in PUMPING_COSTS.items():
         pumping.add_argument(_flag(name), type=positive_number, metavar=symbol, help=meaning)
+
+
+def add_flow_rule(parser: argparse._ActionsContainer) -> None:
+    rule = parser.add_mutually_exclusive_group()
+    rule.add_argument(
+        "--duty",
+        type=positive_number,
+        default=DEFAULT_DUTY,
+        metavar="CFS",
+        help="flow for each acre (default: the thesis's, %(default)s)",
+    )
+    rule.add_argument(
+        "--flow-rule", type=InputPath, metavar="FILE", help="a namelist of acres against flow"
+    )
+    parser.add_argument(
+        "--total-flow",
+        type=_total_flow,
+        metavar="CFS",
+        help="in place of the deck's, which must be within 2%% of the flow rule's",
+    )
+
+
+def _total_flow(text: str) -> float:
+    flow, (least, greatest) = positive_number(text), TOTAL_FLOWS
+    if not least <= flow <= greatest:
+        message = f"found {text!r}, expected a flow from {least:g} to {greatest:g}"
+        raise argparse.ArgumentTypeError(message)
+    return flow
 
 
 def _flag(name: str) -> str:
@@ -114,9 +136,20 @@ def add_keep(parser: argparse.ArgumentParser, *files: str) -> None:
     )
 
 
-def system(args: argparse.Namespace) -> System:
-    """The deck, with the pump factor of Eq. 22 if the costs of pumping are given."""
-    deck = read_system(args.deck, blanks=args.blanks)
+def system(args: argparse.Namespace, rule: FlowRule) -> System:
+    """The deck, with what the options put in its place. Its total flow must suit the rule."""
+    deck = with_total_flow(args, read_system(args.deck, blanks=args.blanks))
+    if not is_as_published(args) and (conflict := flow_conflict(deck, rule)):
+        raise InputError(conflict.problem(display_name(args.deck)))
+    return _with_pump_factor(args, deck)
+
+
+def with_total_flow(args: argparse.Namespace, deck: System) -> System:
+    return replace(deck, total_flow=args.total_flow) if args.total_flow else deck
+
+
+def _with_pump_factor(args: argparse.Namespace, deck: System) -> System:
+    """That of Eq. 22, if the costs of pumping are given."""
     costs = {name: getattr(args, name) for name in PUMPING_COSTS}
     if not any(costs.values()):
         return deck
@@ -154,6 +187,31 @@ def pump_factor_data(args: argparse.Namespace, deck: System) -> dict[str, float]
 
 def flow_rule(args: argparse.Namespace) -> FlowRule:
     return read_flow_table(args.flow_rule) if args.flow_rule else float(args.duty)
+
+
+def failure(args: argparse.Namespace, audit: Audit) -> str | None:
+    mends = "without --as-published and --original-listing, the original's defects are mended"
+    return audit.failure(mends if is_as_published(args) else "")
+
+
+def add_pump_off_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--inp-pump-off",
+        type=OutputPath,
+        metavar="FILE",
+        help="write a system of type 3 or 4 to FILE, for EPANET, with its pump off",
+    )
+
+
+def pump_off_file(args: argparse.Namespace, report: LeoansResult) -> dict[str, str]:
+    if args.inp_pump_off is None:
+        return {}
+    if (network := report.pump_off_network) is None:
+        kind = report.plan.system_type
+        raise InputError(f"--inp-pump-off is for a system of type 3 or 4; found type {kind:d}")
+    from cardio.epanet.write import inp_text
+
+    return {args.inp_pump_off: inp_text(network, solve(network).flows)}
 
 
 def kept(args: argparse.Namespace, texts: dict[str, str]) -> dict[str, str]:

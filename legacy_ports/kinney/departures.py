@@ -1,8 +1,8 @@
 """Where the 1975 programs go wrong on a system: what the port keeps, and what it mends.
 
-A defect that still gave a valid design is kept, and stands here beside its correction. Where the
-programs hung, overran an array or wrote a wrong LP, the port does what was meant, and `departures`
-says so.
+A defect of the LP's choices and slopes stands here beside its correction. Those that can spoil a
+design are marked where a `mended` tree departs from them. Where the programs hung, overran an array
+or wrote a wrong LP, the port does what was meant, and `departures` says so.
 """
 
 from bisect import bisect_left
@@ -14,9 +14,8 @@ import numpy as np
 from cardio.kinney.records import STANDARD_SIZES, System
 from cardio.network.graph import Floats
 from legacy_ports.kinney.limits import places
-from legacy_ports.kinney.network import AUDIT_TOLERANCE
 from legacy_ports.kinney.preliminary import Preliminary
-from legacy_ports.kinney.tree import SOURCE, Tree
+from legacy_ports.kinney.tree import Tree
 
 SLOPE_DECIMALS = 6  # as LP1 was written
 CHOICES = 5  # the sizes that the LP may use in a reach
@@ -88,29 +87,6 @@ def departures(tree: Tree) -> list[str]:
             "feeds; the 1975 LP and final report reckoned all losses from the pump"
         )
     return warnings
-
-
-def kept_with_a_tank(tree: Tree, economic_head: float, heads: Floats) -> Iterator[str]:
-    """The defects of PIPSIZ that acted on a system with a rising main. `heads` are its own."""
-    if tree.tank is None:
-        return
-    if heads[SOURCE] > economic_head + AUDIT_TOLERANCE:
-        yield (
-            f"as in 1975, the rising main is not sized for the tank's level, so the pump may lift "
-            f"to {heads[SOURCE]:.2f} where {economic_head:.2f} is economic; type 3, with the tank "
-            "on a card of its own, keeps to the economic head"
-        )
-    omitted = [0.0] * len(heads)
-    for k in range(tree.spans[0].stop, len(heads)):
-        from_tank = tree.supply[k] in tree.at_tank
-        omitted[k] = tree.entry_loss[k] if from_tank else omitted[tree.upstream[k]]
-    shortfalls = np.where(omitted, tree.required - (heads - omitted), 0.0)
-    if (shortfall := shortfalls.max()) > AUDIT_TOLERANCE:
-        yield (
-            "as in 1975, the design with one size a reach leaves out the entry loss of a sub that "
-            f"the tank feeds, and is {shortfall:.2f} ft short at "
-            f"{tree.place(int(shortfalls.argmax()))}; the LP counts that loss, and may cost more"
-        )
 
 
 def _odd_places(tree: Tree) -> Iterator[tuple[str, int]]:

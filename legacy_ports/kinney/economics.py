@@ -1,11 +1,46 @@
 """The balance between the cost of pumping and the cost of pipe (Kinney 1975, Eqs. 18 to 25)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from cardio.kinney import System, SystemType
 from cardio.network.graph import Floats
 from legacy_ports.kinney.scobey import DIAMETER_EXPONENT
 
 SCOBEY_IN_FEET = 13840.0  # the loss in a foot is Q² / (13,840 Cs² D^5.25), with D in feet
+
+
+@dataclass(frozen=True, slots=True)
+class Pumping:
+    """The first term of Eq. 18 over all the pipe, as a present worth in dollars.
+
+    It charges the whole pumped flow with the friction of every reach, side by side or in series,
+    and leaves out the static lift, which `cost_of_a_foot` will price.
+    """
+
+    pump_factor: float
+    cost_of_a_foot: float
+    friction_loss: float
+    cost: float
+
+
+def pumping(system: System, friction_loss: float) -> Pumping | None:
+    """Eq. 18, with the costs of pumping that the pump factor stands for by Eq. 22.
+
+    None for a gravity system, or if the deck has no y.
+    """
+    if system.system_type == SystemType.GRAVITY or system.cost_factor <= 0:
+        return None
+    x, y = system.cost_exponent, system.cost_factor
+    scobey = SCOBEY_IN_FEET * system.small_pipe_coefficient**2
+    worth_of_head = (
+        system.pump_factor ** (x + DIAMETER_EXPONENT) * x * y * scobey / DIAMETER_EXPONENT
+    )
+    cost_of_a_foot = worth_of_head * system.total_flow
+    return Pumping(
+        system.pump_factor, cost_of_a_foot, friction_loss, cost_of_a_foot * friction_loss
+    )
 
 
 def pump_factor(
@@ -74,9 +109,9 @@ def pump_factor(
             raise ValueError(f"{name} must be a finite number, {expected}, not {value!r}")
 
     worth_of_head = present_worth_factor * energy * peak_periods * power_cost
-    pumping = DIAMETER_EXPONENT * worth_of_head / (SCOBEY_IN_FEET * coefficient**2)
+    of_friction = DIAMETER_EXPONENT * worth_of_head / (SCOBEY_IN_FEET * coefficient**2)
     power = 1 / (cost_exponent + DIAMETER_EXPONENT)
-    return float((pumping / (cost_exponent * cost_factor)) ** power)
+    return float((of_friction / (cost_exponent * cost_factor)) ** power)
 
 
 def economic_diameter(

@@ -1,70 +1,22 @@
 """The whole procedure in memory: LAKMLP, the LP, LPFTN and LEOANS."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from cardio.kinney import Lengths, Prices, System
-from cardio.network import Network
-from legacy_ports.hydraulics import Audit
-from legacy_ports.kinney.lakmlp import LakmlpResult, lakmlp
-from legacy_ports.kinney.leoans import EntryLoss, LeoansResult, leoans
-from legacy_ports.kinney.lpftn import as_answer, lpftn
-from legacy_ports.kinney.model import overlooked_size
-from legacy_ports.kinney.profile import Profile
-from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule
-from legacy_ports.lp import Solver, solve
+from cardio.kinney import Prices, System
+from legacy_ports.kinney.design import (
+    Designer,
+    Job,
+    KinneyResult,
+    one_pass,
+    sound_design,
+    with_default_if_better,
+)
+from legacy_ports.kinney.leoans import EntryLoss
+from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule, check_total_flow
+from legacy_ports.lp import Solver
 
 MAX_PASSES = 20
 SETTLED = 0.005  # dollars
-
-
-@dataclass(frozen=True, eq=False)
-class KinneyResult:
-    """What each of Kinney's programs gave in the last pass.
-
-    Attributes
-    ----------
-    sizing : LakmlpResult
-        The design with one size a reach, ANS and LP1.
-    lengths : Lengths
-        FTANS: the LP's feet of each size.
-    report : LeoansResult
-        The final design.
-    pass_costs : tuple of float
-        The total of each pass, in dollars; one, unless the run was to settle.
-    warnings : tuple of str
-        Defects of the original that acted, and heads that fall short.
-    """
-
-    sizing: LakmlpResult
-    lengths: Lengths
-    report: LeoansResult
-    pass_costs: tuple[float, ...]
-    warnings: tuple[str, ...]
-
-    @property
-    def total_cost(self) -> float:
-        """Of the pipe, in dollars."""
-        return self.report.total_cost
-
-    @property
-    def tank_level(self) -> float | None:
-        """None for a gravity system."""
-        return self.report.tank_level
-
-    @property
-    def laterals(self) -> tuple[Profile, ...]:
-        """The final profiles, in the order of the report."""
-        return self.report.laterals
-
-    @property
-    def network(self) -> Network:
-        """The design as built."""
-        return self.report.network
-
-    @property
-    def audit(self) -> Audit:
-        """Its hydraulics, solved afresh."""
-        return self.report.audit
 
 
 def kinney(
@@ -79,6 +31,9 @@ def kinney(
     settle: bool = False,
 ) -> KinneyResult:
     """Design a branching irrigation system: LAKMLP, the LP, LPFTN and LEOANS (Kinney 1975).
+
+    The design is the original's if that passes the audit. Otherwise, unless `as_published`, it is
+    made again with the defects of the original mended, and a warning says why.
 
     Parameters
     ----------
@@ -95,12 +50,14 @@ def kinney(
     -------
     KinneyResult
         The cheapest pipes among the LP's choices, for the head at the source and the head classes
-        that LAKMLP fixed beforehand. Those two are not optimised.
+        that LAKMLP fixed beforehand. Those two are not optimised. See its `audit`: if no mended
+        design exists, it is the original's, which fails.
 
     Raises
     ------
     InputError
-        If a size that the LP is offered has no price.
+        If a size that the LP is offered has no price, or the system's total flow differs from the
+        flow rule's by more than 2%.
     NoSolution
         If no pipes can give a station its head.
 
@@ -112,27 +69,25 @@ def kinney(
     >>> round(kinney(system, prices).total_cost, 2)
     59317.86
     """
+    notes = check_total_flow(system, flow_rule, refuse=not as_published)
+    job = Job(prices, flow_rule, corrected, solver, entry_loss)
+    design_once = one_pass if as_published else sound_design
 
-    def one_pass(system: System, costs: tuple[float, ...]) -> KinneyResult:
-        sizing = lakmlp(
-            system, prices, flow_rule=flow_rule, corrected=corrected, as_published=as_published
-        )
-        solution = solve(sizing.problem, solver=solver)
-        lengths = lpftn(as_answer(sizing.problem, solution))
-        report = leoans(sizing.plan, lengths, system=system, entry_loss=entry_loss)
-        warnings = sizing.warnings + report.warnings
-        if not corrected and (better := overlooked_size(sizing.model, prices, solution.duals)):
-            warnings += (
-                f"{better[1]:g}-inch pipe is not among the five choices for the reach to "
-                f"{sizing.model.tree.place(better[0])}, and may lower the cost "
-                "(--corrected offers every size)",
-            )
-        return KinneyResult(sizing, lengths, report, (*costs, report.total_cost), warnings)
+    def run(system: System, job: Job) -> KinneyResult:
+        return _settled(design_once, system, job) if settle else design_once(system, job)
 
-    design = one_pass(system, ())
-    while settle and design.report.next_system:
-        design = one_pass(design.report.next_system, design.pass_costs)
-        *earlier, cost = design.pass_costs
+    design = run(system, job) if as_published else with_default_if_better(run, system, job)
+    return replace(design, warnings=(*notes, *design.warnings, *_of_one_size(design)))
+
+
+def _settled(design_once: Designer, system: System, job: Job) -> KinneyResult:
+    """Each pass's OUTFIL is the next one's system."""
+    design = design_once(system, job)
+    while design.report.next_system:
+        earlier = design.pass_costs
+        design = design_once(design.report.next_system, job)
+        cost = design.total_cost
+        design = replace(design, pass_costs=(*earlier, cost))
         if abs(cost - earlier[-1]) < SETTLED:
             break
         if len(design.pass_costs) == MAX_PASSES or any(abs(cost - c) < SETTLED for c in earlier):
@@ -142,3 +97,10 @@ def kinney(
             )
             return replace(design, warnings=(*design.warnings, warning))
     return design
+
+
+def _of_one_size(design: KinneyResult) -> tuple[str, ...]:
+    """The listing shows the design with one size a reach too, under the final design's verdict."""
+    if design.audit.feasible and (faults := design.sizing.audit.faults):
+        return (f"the design with one size a reach is only a start: {'; '.join(faults)}",)
+    return ()

@@ -1,108 +1,11 @@
 """Program LAKMLP: one size a reach by Mandry's method, and the LP that is to improve on it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from dataclasses import replace
 
-import numpy as np
-
-from cardio.errors import InputError
-from cardio.kinney import Plan, Prices, System, SystemType
-from cardio.network import Network
-from cardio.network.graph import Floats
-from legacy_ports.hydraulics import Audit, audit
-from legacy_ports.kinney.departures import (
-    departures,
-    every_choice,
-    five_choices,
-    kept_with_a_tank,
-    narrowed_choices,
-    offered_slopes,
-)
-from legacy_ports.kinney.entry import SubEntry
-from legacy_ports.kinney.limits import (
-    GradeLimits,
-    limits,
-    require_back_pressure,
-    require_head,
-    worst_drawdown,
-    worst_shortfall,
-)
-from legacy_ports.kinney.model import LengthsModel, ModelReach, build_model
-from legacy_ports.kinney.network import AUDIT_TOLERANCE, as_network
-from legacy_ports.kinney.pipes import Earthwork, earthwork
-from legacy_ports.kinney.pipsiz import Sizes, pipsiz
-from legacy_ports.kinney.planning import make_plan
-from legacy_ports.kinney.preliminary import (
-    Preliminary,
-    PumpFactorTrial,
-    TracedLateral,
-    preliminary,
-    trace,
-)
-from legacy_ports.kinney.profile import Piece, Profile, lay_main, lay_sub
-from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule
-from legacy_ports.kinney.tree import ROUNDING, SOURCE, Tree, build_tree, describe
-from legacy_ports.lp import LinearProgram
-
-
-@dataclass(frozen=True, eq=False)
-class LakmlpResult:
-    """What LAKMLP finds: the design with one size a reach (the thesis's DP), ANS and LP1.
-
-    Attributes
-    ----------
-    system : System
-        As given.
-    plan : Plan
-        ANS.
-    laterals : tuple of Profile
-        The DP design, with its grade line in feet.
-    cost : float or None
-        Of the DP design, in dollars; None if one of its pipes has no price.
-    trials : tuple of PumpFactorTrial
-        The search for the pump factor of a gravity system.
-    trace : tuple of TracedLateral
-        The preliminary passes; empty unless the deck asks for them.
-    warnings : tuple of str
-        Defects of the original that acted, or would have.
-    model : LengthsModel
-        LP1 (`problem`), with the meaning of its rows and columns.
-    """
-
-    system: System
-    plan: Plan
-    laterals: tuple[Profile, ...]
-    cost: float | None
-    trials: tuple[PumpFactorTrial, ...]
-    trace: tuple[TracedLateral, ...]
-    warnings: tuple[str, ...]
-    model: LengthsModel = field(repr=False)
-
-    @property
-    def problem(self) -> LinearProgram:
-        """The linear program."""
-        return self.model.problem
-
-    @property
-    def reaches(self) -> list[ModelReach]:
-        """The LP's reaches, with the sizes that each is offered."""
-        return list(self.model.reaches())
-
-    @property
-    def earthwork(self) -> Earthwork:
-        """Of the DP design."""
-        return earthwork((p for each in self.laterals for p in each.pipes), self.system.cover)
-
-    @cached_property
-    def network(self) -> Network:
-        """The DP design as a network."""
-        return as_network(self.plan, self.laterals, self.model.tree.friction)
-
-    @cached_property
-    def audit(self) -> Audit:
-        """Of the DP design."""
-        return audit(self.network, tolerance=AUDIT_TOLERANCE)
+from cardio.kinney import Prices, System
+from legacy_ports.kinney.design import Job, sound_design, with_default_if_better
+from legacy_ports.kinney.sacq import DEFAULT_DUTY, FlowRule, check_total_flow
+from legacy_ports.kinney.sizing import LakmlpResult, size_system
 
 
 def lakmlp(
@@ -115,6 +18,9 @@ def lakmlp(
 ) -> LakmlpResult:
     """Size a system with one size a reach, and set up its LP (Kinney 1975, pages 41 to 75).
 
+    Unless `as_published`, the LP is solved on trial. If its design or the one with one size a reach
+    would fail the audit, the system is sized again with the defects of the original mended.
+
     Parameters
     ----------
     system : System
@@ -125,8 +31,10 @@ def lakmlp(
         A duty in ft³/s an acre, or a function from acres to ft³/s (subroutine SACQ).
     corrected : bool
         Offer the LP every size that has a price, not five a reach, and leave its slopes unrounded.
+        The default's design is taken if that is the better.
     as_published : bool
-        Keep the defects of the original even where they spoil the design.
+        Keep the defects of the original even where they spoil the design, and size a system
+        whose total flow contradicts the flow rule. The audit is the same.
 
     Returns
     -------
@@ -135,7 +43,8 @@ def lakmlp(
     Raises
     ------
     InputError
-        If a size that the LP is offered has no price.
+        If a size that the LP is offered has no price, or the system's total flow differs from the
+        flow rule's by more than 2%.
     NoSolution
         If no pipes can give a station its head, or the ground rises above the class elevation.
 
@@ -148,126 +57,9 @@ def lakmlp(
     >>> sizing.plan.tank_level, sizing.problem.shape
     (231.0, (30, 60))
     """
-    # The length and flow of every reach (labels 1000 to 1050, with SACQ).
-    tree = build_tree(system, flow_rule)
-
-    # Economic diameters, and from them the head at the source (labels 1120 to 1505).
-    start = _servable_start(tree, prices)
-
-    # One size a reach, lateral by lateral (labels 1510 to 1770, with PIPSIZ).
-    sizes = pipsiz(tree, start)
-    warnings = [*departures(tree), *start.warnings, *sizes.warnings]
-    warnings += kept_with_a_tank(tree, start.source_head, sizes.heads)
-
-    # The grade line to be kept at each station (labels 8000 to 8895).
-    # The DP's rising main may lose more than the preliminary one, and the LP may do likewise.
-    source_head = max(start.source_head, float(sizes.heads[SOURCE]))
-    bounds = limits(tree, source_head, start.tank_level)
-
-    # ANS: head classes, and the sizes offered to the LP (PIPSIZ, labels 3000 to 8100).
-    @cache
-    def five(size: float, head_class: int) -> tuple[float, ...]:
-        return five_choices(size, system.least_diameter)
-
-    @cache
-    def every(size: float, head_class: int) -> tuple[float, ...]:
-        return every_choice(size, prices.of_class(head_class), system.least_diameter)
-
-    plan = make_plan(tree, start, sizes, every if corrected else five)
-    if not corrected:
-        warnings += narrowed_choices(system, start)
-        if (station := _beyond_the_choices(tree, plan, bounds)) is not None:
-            plan = make_plan(tree, start, sizes, every)
-            warnings.append(
-                f"five choices a reach cannot serve {tree.place(station)}, and the 1975 LP had no "
-                "others; every size that has a price is offered instead"
-            )
-    costs = list(_prices_of_choices(plan, prices))
-    gentlest, steepest = _extreme_slopes(tree, plan, corrected=corrected)
-    require_head(tree, bounds, gentlest)
-    require_back_pressure(tree, bounds, steepest)
-
-    # LP1 (labels 9000 to 9140).
-    model = build_model(tree, plan, bounds, costs, corrected=corrected)
-
-    laterals = _dp_design(tree, plan, sizes)
-    return LakmlpResult(
-        system=system,
-        plan=plan,
-        laterals=laterals,
-        cost=_cost(laterals, prices),
-        trials=start.trials,
-        trace=tuple(trace(tree, start.passes)) if system.trace else (),
-        warnings=tuple(warnings),
-        model=model,
-    )
-
-
-def _servable_start(tree: Tree, prices: Prices) -> Preliminary:
-    """The preliminary pass, provided that the largest pipes could serve every station."""
-    priced = [size for row in prices.table for size, p in zip(prices.sizes, row, strict=False) if p]
-    slopes = tree.friction.slope(max([*priced, tree.system.least_diameter]), tree.flow)
-    if tree.system.system_type == SystemType.GRAVITY:  # or else the search would be in vain
-        require_head(tree, limits(tree, tree.system.source_head, None), slopes)
-        return preliminary(tree)
-    start = preliminary(tree)
-    require_head(tree, limits(tree, start.source_head, start.tank_level), slopes)
-    return start
-
-
-def _beyond_the_choices(tree: Tree, plan: Plan, bounds: GradeLimits) -> int | None:
-    """The station that lacks most head with the best of the plan's choices, if any lacks it."""
-    gentlest, steepest = _extreme_slopes(tree, plan, corrected=False)
-    downstream = worst_shortfall(tree, bounds, gentlest)
-    on_rising_main = worst_drawdown(tree, bounds, steepest)
-    shortfall, station = max(downstream, on_rising_main)
-    return station if shortfall > ROUNDING else None
-
-
-def _extreme_slopes(tree: Tree, plan: Plan, *, corrected: bool) -> tuple[Floats, Floats]:
-    """By station, the slopes in the largest and in the smallest of the choices."""
-    offers = [reach.choices for each in plan.laterals for reach in each.reaches if reach.length]
-    sizes = np.full((2, len(tree.cards)), np.inf)
-    sizes[:, tree.length > 0] = [each[0] for each in offers], [each[-1] for each in offers]
-    gentlest, steepest = offered_slopes(tree, sizes, tree.flow, corrected=corrected)
-    return gentlest, steepest
-
-
-def _prices_of_choices(plan: Plan, prices: Prices) -> Iterator[float]:
-    of_class = cache(prices.of_class)
-    for lateral in plan.laterals:
-        for reach, end in zip(lateral.reaches, lateral.stations[1:], strict=True):
-            price_list = of_class(reach.head_class)
-            for size in reach.choices:
-                if size not in price_list:
-                    raise InputError(
-                        f"the price deck has no price for {size:g}-inch pipe of head class "
-                        f"{reach.head_class}, a choice for the reach to "
-                        f"{describe(lateral.name, end.station)}"
-                        + ("; --corrected offers only what has a price" if price_list else "")
-                    )
-                yield price_list[size]
-
-
-def _dp_design(tree: Tree, plan: Plan, sizes: Sizes) -> tuple[Profile, ...]:
-    pieces = [[Piece(*p)] for p in zip(sizes.diameter.tolist(), tree.length.tolist(), strict=True)]
-    pipes = [pieces[span.start + 1 : span.stop] for span in tree.spans]
-    laterals = [lay_main(plan, pipes[0], tree.friction, junction_needs=True)]
-    for index, span in enumerate(tree.spans[1:], 1):
-        supply = tree.supply[span.start]
-        loss = 0.0 if supply in tree.at_tank else tree.entry_loss[span.start]
-        entry = SubEntry(float(sizes.heads[supply]), loss)
-        sub = plan.laterals[index]
-        laterals.append(lay_sub(sub, pipes[index], tree.friction, entry, junction_needs=True))
-    return tuple(laterals)
-
-
-def _cost(laterals: tuple[Profile, ...], prices: Prices) -> float | None:
-    of_class = cache(prices.of_class)
-    total = 0.0
-    for segment in (segment for each in laterals for segment in each.segments if segment.length):
-        price = of_class(segment.head_class).get(segment.diameter or 0.0)
-        if price is None:
-            return None
-        total += price * segment.length
-    return total
+    notes = check_total_flow(system, flow_rule, refuse=not as_published)
+    if as_published:
+        sizing = size_system(system, prices, flow_rule, corrected=corrected, mends=None)
+        return replace(sizing, warnings=notes + sizing.warnings)
+    job = Job(prices, flow_rule, corrected, judges_one_size=True)
+    return with_default_if_better(sound_design, system, job).sizing

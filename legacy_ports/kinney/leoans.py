@@ -8,20 +8,21 @@ from cardio.errors import InputError
 from cardio.kinney import Lengths, Plan, System
 from cardio.kinney.plan import PlanLateral, PlanReach
 from cardio.network import Network
-from legacy_ports.hydraulics import Audit, audit
+from legacy_ports.hydraulics import Audit
+from legacy_ports.kinney.economics import Pumping, pumping
 from legacy_ports.kinney.entry import SubEntry, entry_fittings
-from legacy_ports.kinney.network import AUDIT_TOLERANCE, as_network
 from legacy_ports.kinney.outfil import outfil
 from legacy_ports.kinney.pipes import Earthwork, earthwork
-from legacy_ports.kinney.profile import Piece, Pipes, Profile, ProfilePoint, lay_main, lay_sub
+from legacy_ports.kinney.profile import Piece, Pipes, Profile, lay_main, lay_sub
+from legacy_ports.kinney.pump_off import with_pump_off
 from legacy_ports.kinney.scobey import ScobeyFriction
 from legacy_ports.kinney.tree import describe
+from legacy_ports.kinney.verdict import verdict
 
 EntryLoss = Literal["flat", "computed"]
 
 FRICTION_WITHOUT_DECK = ScobeyFriction(small=0.345, big=0.370)  # the 1975 LEOANS knew no others
 HALF_DIGIT = 0.005  # ft: FTANS holds lengths to two places
-SLOPE_ROUNDING = 0.5e-6  # LP1 holds slopes to six
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +41,18 @@ class LeoansResult:
         The rule that the grade line follows.
     earthwork : Earthwork or None
         In cubic yards; None without the system deck.
+    pumping : Pumping or None
+        The cost of pumping in Eq. 18; None for a gravity system, or without the deck and its y.
     next_system : System or None
         OUTFIL; None without the system deck.
     network : Network
         The design, with a node for each station and taper.
+    pump_off_network : Network or None
+        The same with the pump off; None unless the main rises to a tank.
     audit : Audit
-        Its heads at the design flows, solved afresh. Head classes are not audited.
+        The heads in both, solved afresh, and the head classes.
     warnings : tuple of str
-        Heads that fall short.
+        Those of the audit's solver.
     """
 
     plan: Plan
@@ -55,8 +60,10 @@ class LeoansResult:
     total_cost: float
     entry_loss: EntryLoss
     earthwork: Earthwork | None
+    pumping: Pumping | None
     next_system: System | None
     network: Network
+    pump_off_network: Network | None
     audit: Audit
     warnings: tuple[str, ...]
 
@@ -111,20 +118,20 @@ def leoans(
         friction = ScobeyFriction(system.small_pipe_coefficient, system.big_pipe_coefficient)
     pipes = _pipes(plan, lengths)
     laterals = [lay_main(plan, pipes[0], friction, junction_needs=False)]
-    supplies = dict(_supplies(laterals[0], plan))
-    allowances = _allowances(plan, system)
+    supplies = dict(_supplies(with_pump_off(plan, laterals[0], friction) or laterals[0], plan.tank))
+    allowed = allowances(plan, system)
     for index, sub in enumerate(plan.laterals[1:], 1):
         head, arriving = supplies[index]
         if entry_loss == "flat":
-            entry = SubEntry(head, allowances[index], arriving)
+            entry = SubEntry(head, max(allowed[index], 0.0), arriving)
         else:
             parts = entry_fittings(sub, pipes[index])
             entry = SubEntry(head, arriving + parts.loss, arriving, parts)
         laterals.append(lay_sub(sub, pipes[index], friction, entry, junction_needs=False))
         supplies.update(_supplies(laterals[-1], None))
 
-    network = as_network(plan, laterals, friction)
-    checked = audit(network, tolerance=AUDIT_TOLERANCE)
+    judged = verdict(plan, laterals, friction, system.total_flow if system else None)
+    friction_loss = sum(pipe.loss for each in laterals for pipe in each.segments)
     all_pipes = (piece for each in laterals for piece in each.pipes)
     return LeoansResult(
         plan=plan,
@@ -132,10 +139,12 @@ def leoans(
         total_cost=lengths.total_cost,
         entry_loss=entry_loss,
         earthwork=earthwork(all_pipes, system.cover) if system else None,
+        pumping=pumping(system, friction_loss) if system else None,
         next_system=outfil(system, plan, laterals, pipes) if system else None,
-        network=network,
-        audit=checked,
-        warnings=_shortfall(laterals, entry_loss) or checked.warnings,
+        network=judged.network,
+        pump_off_network=judged.pump_off_network,
+        audit=judged.audit,
+        warnings=judged.audit.warnings,
     )
 
 
@@ -170,21 +179,19 @@ def _pipes(plan: Plan, lengths: Lengths) -> list[Pipes]:
     ]
 
 
-def _supplies(lateral: Profile, plan: Plan | None) -> Iterator[tuple[int, tuple[float, float]]]:
+def _supplies(lateral: Profile, tank: int | None) -> Iterator[tuple[int, tuple[float, float]]]:
     """For each sub, the head at its junction and the velocity head that is lost there.
 
-    Given the `plan`, this is the main, whose subs at or before the tank draw on its still water.
+    A sub that leaves at or before the `tank` loses no velocity head.
     """
     stations = lateral.stations
-    tank: ProfilePoint | None = stations[plan.tank] if plan and plan.tank is not None else None
     for point in stations:
-        if point.sub is not None and tank and point.distance <= tank.distance:
-            yield point.sub, (tank.grade_line, 0.0)
-        elif point.sub is not None:
-            yield point.sub, (point.grade_line, point.velocity_head)
+        if point.sub is not None:
+            from_tank = tank is not None and point.distance <= stations[tank].distance
+            yield point.sub, (point.grade_line, 0.0 if from_tank else point.velocity_head)
 
 
-def _allowances(plan: Plan, system: System | None) -> dict[int, float]:
+def allowances(plan: Plan, system: System | None) -> dict[int, float]:
     """What the LP allowed for each sub's own entry."""
     levels = plan.levels()
     totals, own = {0: 0.0}, {}
@@ -194,25 +201,3 @@ def _allowances(plan: Plan, system: System | None) -> dict[int, float]:
             totals[sub] = given or (levels[sub] - 1) * plan.tee_loss
             own[sub] = totals[sub] - totals[parent]
     return own
-
-
-def _shortfall(laterals: list[Profile], entry_loss: EntryLoss) -> tuple[str, ...]:
-    short = [
-        (point.required_head - point.grade_line, describe(lateral.name, point.station))
-        for lateral in laterals
-        for point in lateral.points
-        if point.required_head is not None
-        and point.required_head - point.grade_line > AUDIT_TOLERANCE
-    ]
-    if not short:
-        return ()
-    amount, place = max(short)
-    others = f" ({len(short)} stations are short in all)" if len(short) > 1 else ""
-    all_pipe = sum(lateral.points[-1].distance for lateral in laterals)
-    if entry_loss == "computed":
-        cause = "the computed entry losses can be more than the LP allowed (--settle mends that)"
-    elif amount <= SLOPE_ROUNDING * all_pipe + AUDIT_TOLERANCE:
-        cause = "the LP of 1975 works with slopes rounded to six places (--corrected does not)"
-    else:
-        cause = "the LP that gave these lengths had other limits or other friction (see --deck)"
-    return (f"the grade line is {amount:.2f} ft short at {place}{others}; {cause}",)

@@ -7,6 +7,7 @@ import numpy as np
 
 from cardio.network.graph import Floats
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.kinney.pump_off import heads_from_tank
 from legacy_ports.kinney.tree import ROUNDING, SOURCE, Tree
 
 
@@ -21,10 +22,13 @@ class GradeLimits:
 
 
 def limits(tree: Tree, source_head: float, tank_level: float | None) -> GradeLimits:
-    """A delivery needs its head and the entry losses; a bare junction needs only the ground."""
+    """A station needs its head and the entry losses.
+
+    Unless the tree is mended, a bare junction needs only the ground, and a plain station nothing.
+    """
     elevation = tree.required.copy()
     floor = [head + loss for head, loss in zip(elevation, tree.allowance, strict=True)]
-    for place in places(tree):
+    for place in () if tree.mended else places(tree):
         first = place[0]
         if tree.length[first] and all(tree.cards[k].sub is not None for k in place):
             elevation[first] = floor[first] = tree.cards[first].ground
@@ -79,9 +83,23 @@ def require_back_pressure(tree: Tree, bounds: GradeLimits, slopes: Floats) -> No
         raise _unserved(tree, bounds, k, shortfall, pipes)
 
 
+def require_service_from_tank(tree: Tree, bounds: GradeLimits, diameter: float) -> None:
+    """NoSolution unless pipes of this size leave every station its head with the pump off."""
+    if tree.tank is None or bounds.tank_level is None:
+        return
+    back_losses = tree.friction.slope(diameter, tree.back_flow) * tree.length[1 : tree.tank + 1]
+    heads = heads_from_tank(bounds.tank_level, back_losses).tolist()
+    losses = tree.friction.slope(diameter, tree.flow) * tree.length
+    for k in range(tree.tank + 1, len(losses)):
+        heads.append(heads[tree.upstream[k]] - losses[k])
+    shortfalls = np.array(bounds.floor) - heads
+    if (shortfall := shortfalls.max()) > ROUNDING:
+        pipes = "in the largest pipes that have a price, with the pump off"
+        raise _unserved(tree, bounds, int(shortfalls.argmax()), shortfall, pipes)
+
+
 def _unserved(tree: Tree, bounds: GradeLimits, k: int, shortfall: float, pipes: str) -> NoSolution:
-    is_junction = tree.cards[k].sub is not None and k not in tree.at_tank
-    need = "the ground at its junction" if is_junction else "its required head"
+    need = "the ground" if bounds.elevation[k] == tree.cards[k].ground else "its required head"
     amount = f"{shortfall:.2f}" if shortfall >= 0.01 else f"{shortfall:.1g}"
     return NoSolution(
         f"no size can serve {tree.place(k)}: even {pipes}, "

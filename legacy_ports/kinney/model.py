@@ -9,6 +9,13 @@ For reach i, with a length X of each size that it is offered:
 F is the friction loss from the source, or from the tank for all that a tank feeds. A rising main
 must arrive at the tank's level: its last S row is an equation, and its first H row an inequality,
 whose slack is head that the pump need not give.
+
+A mended LP also serves every station with the pump off. For each reach i of the rising main:
+
+    Bi:  sum of (the slope of the flow back) X + G(the next reach) - Gi = 0
+
+Gi is the loss from the tank back to the start of reach i. It is at most the tank's level less the
+head needed there, and it takes the place of F in the H row of a sub that leaves there.
 """
 
 from collections.abc import Iterator, Sequence
@@ -121,10 +128,24 @@ def build_model(
     lp.add_entries(loss_rows[fed], losses[feeders[fed]], 1.0)
     lp.add_entries(limit_rows, losses, 1.0)
     numbers = range(1, len(ends) + 1)
-    problem = lp.build(
-        row_names=[f"{kind}{i}" for kind in "LHS" for i in numbers],
-        column_names=[*chain.from_iterable(plan.column_names()), *(f"F{i}" for i in numbers)],
-    )
+    row_names = [f"{kind}{i}" for kind in "LHS" for i in numbers]
+    column_names = [*chain.from_iterable(plan.column_names()), *(f"F{i}" for i in numbers)]
+    if tree.mended and rising.any():
+        count, laid = int(rising.sum()), rising[reach]
+        back_slopes = tree.friction.slope(diameters[laid], tree.back_flow[ends[reach[laid]] - 1])
+        behind = _behind_rising_reaches(tree, ends[rising])
+        floors = [np.max(np.array(bounds.floor)[behind == i]) for i in range(count)]
+        back_losses = lp.add_columns(np.zeros(count), upper=np.maximum(level - np.array(floors), 0))
+        back_rows = lp.add_equalities(np.zeros(count))
+        lp.add_entries(back_rows[reach[laid]], lengths[laid], back_slopes)
+        lp.add_entries(back_rows, back_losses, -1.0)
+        lp.add_entries(back_rows[:-1], back_losses[1:], 1.0)
+        leaves_from = behind[np.array(tree.upstream)[ends]]
+        fed_back = (leaves_from != NONE) & ~rising
+        lp.add_entries(loss_rows[fed_back], back_losses[leaves_from[fed_back]], 1.0)
+        row_names += [f"B{i}" for i in numbers[:count]]
+        column_names += [f"G{i}" for i in numbers[:count]]
+    problem = lp.build(row_names=row_names, column_names=column_names)
     return LengthsModel(
         problem=problem,
         tree=tree,
@@ -147,9 +168,25 @@ def _connections(tree: Tree, bounds: GradeLimits, ends: list[int]) -> tuple[Indi
     for k in range(SOURCE + 1, len(arriving)):
         if not tree.length[k]:
             i = arriving[k] = arriving[tree.supply[k]]
-            if i != NONE and bounds.floor[k] > bounds.floor[governing[i]]:
+            card = tree.cards[k]  # as in LP1, a sub's blank first card asks for nothing
+            is_blank = k == tree.spans[tree.lateral[k]].start and not (
+                card.required_head or card.acres
+            )
+            counts = tree.mended or not is_blank
+            if i != NONE and counts and bounds.floor[k] > bounds.floor[governing[i]]:
                 governing[i] = k
     return np.array([arriving[tree.upstream[k]] for k in ends]), governing
+
+
+def _behind_rising_reaches(tree: Tree, rising_ends: Indices) -> Indices:
+    """By station, the reach of the rising main at whose start it stands, or NONE."""
+    behind = np.full(len(tree.cards), NONE)
+    before_tank = np.arange(tree.at_tank.start)
+    behind[before_tank] = np.searchsorted(rising_ends, before_tank, side="right")
+    for k in range(tree.spans[0].stop, len(behind)):
+        if not tree.length[k]:
+            behind[k] = behind[tree.upstream[k]]
+    return behind
 
 
 def overlooked_size(model: LengthsModel, prices: Prices, duals: Floats) -> tuple[int, float] | None:

@@ -1,7 +1,8 @@
 """A design as a network, for the audit and for EPANET.
 
 Cards at one station share a node, and an entry is a fixed loss. The pump of a rising main is a
-reservoir at the head that it gives, so the network is the system with its pump running.
+reservoir at the head that it gives, or a dead end while it is off. Every junction's least head is
+its required head or its ground, whichever is higher.
 """
 
 from collections import Counter
@@ -11,7 +12,7 @@ from dataclasses import dataclass, field
 from cardio.kinney import Plan
 from cardio.network import UNITS, HeadChange, Junction, Network, Pipe, Reservoir
 from legacy_ports.kinney.profile import Profile, ProfilePoint
-from legacy_ports.kinney.scobey import SCOBEY, ScobeyFriction
+from legacy_ports.kinney.scobey import EXACT_SCOBEY, ScobeyFriction
 
 AUDIT_TOLERANCE = 0.01  # ft: the last digit of a report
 
@@ -25,8 +26,10 @@ class _Node:
     fixed_head: float | None = None
 
 
-def as_network(plan: Plan, laterals: Sequence[Profile], friction: ScobeyFriction) -> Network:
-    """Each node's demand is what makes every pipe carry its design flow."""
+def as_network(
+    plan: Plan, laterals: Sequence[Profile], friction: ScobeyFriction, *, pump_off: bool = False
+) -> Network:
+    """Each node's demand is what makes every pipe carry the flow that its profile gives."""
     nodes: list[_Node] = []
     pipes: list[Pipe] = []
     entries: list[HeadChange] = []
@@ -61,13 +64,14 @@ def as_network(plan: Plan, laterals: Sequence[Profile], friction: ScobeyFriction
                 carry(segment.flow, start, end)
             along.append(end)
         for point, node in zip(lateral.points, along, strict=True):
+            node.needs.append(point.ground)
             if point.sub is not None:
                 junctions[point.sub] = node
             elif point.required_head is not None:
                 node.needs.append(point.required_head)
         if not index:
             stations = [n for n, p in zip(along, lateral.points, strict=True) if not p.is_taper]
-            stations[0].fixed_head = lateral.points[0].grade_line
+            stations[0].fixed_head = None if pump_off else lateral.points[0].grade_line
             if plan.tank is not None:
                 stations[plan.tank].fixed_head = plan.tank_level
     return _network(laterals[0].name, nodes, pipes, entries)
@@ -78,9 +82,9 @@ def _network(
 ) -> Network:
     return Network(
         units=UNITS["CFS"],
-        friction=SCOBEY,
+        friction=EXACT_SCOBEY,
         junctions=tuple(
-            Junction(n.id, n.ground, round(n.demand, 12) + 0.0, max(n.needs, default=None))
+            Junction(n.id, n.ground, round(n.demand, 12) + 0.0, max(n.needs))
             for n in nodes
             if n.fixed_head is None
         ),

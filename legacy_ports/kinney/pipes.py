@@ -77,7 +77,11 @@ def trench_width(diameter: float) -> float:
 
 def head_class(elevation: float, ground: float, diameter: float, cover: float) -> int:
     """The first multiple of 25 ft above the head on the centre line of a buried pipe."""
-    head = elevation - ground + outside_diameter(diameter) / 2 + cover
+    return class_above(elevation - ground + outside_diameter(diameter) / 2 + cover)
+
+
+def class_above(head: float) -> int:
+    """The first multiple of 25 ft above a head."""
     return CLASS_STEP * (max(int(head), 0) // CLASS_STEP + 1)
 
 

@@ -13,10 +13,13 @@ from operator import mul
 
 import numpy as np
 
+from cardio.kinney.records import STANDARD_SIZES
 from cardio.network.graph import Floats
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.kinney.entry import SubEntry
 from legacy_ports.kinney.pipes import next_size, round_down
 from legacy_ports.kinney.preliminary import Preliminary, PreliminaryPass
+from legacy_ports.kinney.pump_off import heads_from_tank
 from legacy_ports.kinney.scobey import diameter_for
 from legacy_ports.kinney.tree import ROUNDING, SOURCE, Tree
 
@@ -30,24 +33,36 @@ class Sizes:
 
     diameter: Floats
     heads: Floats
+    entries: list[SubEntry]  # by sub
     warnings: list[str]
 
 
 def pipsiz(tree: Tree, start: Preliminary) -> Sizes:
     """Size the main, then each sub from the head that reaches its junction."""
     sizer = _Sizer(tree, start.passes[-1])
-    main = tree.spans[0]
-    sizer.size_line(main, start.source_head)
-    if tree.tank is not None and start.tank_level is not None:
-        sizer.heads[: tree.tank + 1] += start.tank_level - sizer.heads[tree.tank]
-        sizer.size_line(main[tree.tank :], start.tank_level)
-    for span in tree.spans[1:]:
-        if tree.supply[span.start] in tree.at_tank and start.tank_level is not None:
-            head = start.tank_level
+    main, tank, level = tree.spans[0], tree.tank, start.tank_level
+    if tank is None or level is None:
+        sizer.size_line(main, start.source_head)
+    else:
+        if tree.mended:
+            from_tank = sizer.size_rising_main(tank, level)
         else:
-            head = sizer.heads[tree.upstream[span.start]] - tree.entry_loss[span.start]
-        sizer.size_line(span, head)
-    return Sizes(sizer.diameter, sizer.heads, sizer.warnings())
+            sizer.size_line(main, start.source_head)
+            from_tank = np.full(tank + 1, level)
+        sizer.heads[: tank + 1] += level - sizer.heads[tank]
+        sizer.size_line(main[tank:], level)
+
+    entries = []
+    for span in tree.spans[1:]:
+        junction, loss = tree.upstream[span.start], tree.entry_loss[span.start]
+        if tank is not None and tree.supply[span.start] in tree.at_tank:
+            # A defect: PIPSIZ gives such a sub the tank's level, with no loss on the way to it.
+            entry = SubEntry(float(from_tank[min(junction, tank)]), loss if tree.mended else 0.0)
+        else:
+            entry = SubEntry(float(sizer.heads[junction]), loss)
+        sizer.size_line(span, entry.available_head - entry.loss)
+        entries.append(entry)
+    return Sizes(sizer.diameter, sizer.heads, entries, sizer.warnings())
 
 
 class _Sizer:
@@ -56,6 +71,7 @@ class _Sizer:
     def __init__(self, tree: Tree, economic: PreliminaryPass) -> None:
         self.tree, self.friction = tree, tree.friction
         self.needs = needs = np.array(economic.needs)
+        self.economic_diameter = economic.diameter
         self.preliminary_losses = economic.slope * tree.length
         exponent = tree.system.cost_exponent
         self.weight = tree.flow ** (0.38 * exponent / (1 + 0.19 * exponent))
@@ -78,6 +94,37 @@ class _Sizer:
         while first < last:
             first = self._size_stage(first, wet, last)
 
+    def size_rising_main(self, tank: int, level: float) -> Floats:
+        """The economic sizes, enlarged until the tank can serve every station with the pump off.
+
+        Returns the grade line then. A sub leaves at least half of the spare head to the main.
+        """
+        tree, reaches = self.tree, slice(SOURCE + 1, tank + 1)
+        wanted = np.array(tree.required[: tree.at_tank.start])
+        for k, card in enumerate(tree.cards[: len(wanted)]):
+            if card.sub is not None:
+                entry = tree.spans[card.sub].start
+                still = self.still_needs[entry] + tree.entry_loss[entry]
+                wanted[k] = max(wanted[k], min(self.needs[k], (still + level) / 2))
+
+        lengths = tree.length[reaches]
+        diameters = np.maximum(self.economic_diameter[reaches], tree.system.least_diameter)
+        while True:
+            slopes = self.friction.slope(diameters, tree.back_flow) * (lengths > 0)
+            from_tank = heads_from_tank(level, slopes * lengths)
+            short = np.flatnonzero(from_tank[: len(wanted)] < wanted - ROUNDING)
+            if not short.size:
+                break
+            steepest = short[-1] + slopes[short[-1] :].argmax()
+            if diameters[steepest] >= STANDARD_SIZES[-1]:
+                raise NoSolution(f"no pipe can serve {tree.place(short[-1])} with the pump off")
+            diameters[steepest] = next_size(diameters[steepest])
+
+        self.diameter[reaches] = diameters
+        losses = self.friction.slope(diameters, tree.flow[reaches]) * lengths
+        self.heads[: tank + 1] = heads_from_tank(level, -losses)
+        return from_tank
+
     def _ease_junctions(self, stations: range, head: float) -> None:
         """Once a sub has asked for more head than there is, scale down what each may lose.
 
@@ -96,7 +143,8 @@ class _Sizer:
             beyond = self.needs[k] - still
             wanted = on_the_way[k - stations.start] + beyond
             if 0 <= head - still < wanted:
-                self.needs[k] = still + beyond * (head - still) / wanted
+                eased = still + beyond * (head - still) / wanted
+                self.needs[k] = max(eased, self.tree.required[k])
 
     def _size_stage(self, first: int, wet: int, last: int) -> int:
         """Size the reaches from `first` to the next control point, and return that."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from cardio.kinney import Plan, SystemType
 from cardio.kinney.plan import PlanLateral, PlanReach, PlanStation
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.kinney.mending import Mends
 from legacy_ports.kinney.pipes import CLASS_FREEBOARD, delivery_size, head_class
 from legacy_ports.kinney.pipsiz import Sizes
 from legacy_ports.kinney.preliminary import Preliminary
@@ -14,7 +15,7 @@ Offer = Callable[[float, int], tuple[float, ...]]
 """From a reach's DP size and head class to the sizes that the LP may use there."""
 
 
-def make_plan(tree: Tree, start: Preliminary, sizes: Sizes, offer: Offer) -> Plan:
+def make_plan(tree: Tree, start: Preliminary, sizes: Sizes, offer: Offer, mends: Mends) -> Plan:
     """The plan of every lateral."""
     system = tree.system
     diameters, heads = sizes.diameter.tolist(), sizes.heads.tolist()
@@ -22,20 +23,35 @@ def make_plan(tree: Tree, start: Preliminary, sizes: Sizes, offer: Offer) -> Pla
     elevations = _class_elevations(tree, start, heads)
     rising_main = range(0 if tree.tank is None else tree.tank + 1)
 
-    def reach(k: int) -> PlanReach:
-        before, card = tree.cards[k - 1 : k + 1]
+    def class_at(k: int, diameter: float) -> int:
+        elevation = heads[k] if k in rising_main else elevations[tree.lateral[k]]
+        return head_class(elevation, tree.cards[k].ground, diameter, system.cover)
+
+    def class_at_middle(k: int) -> int:
+        """A defect: the lower end of a reach bears more than its middle."""
         elevation = (
             (heads[k - 1] + heads[k]) / 2 if k in rising_main else elevations[tree.lateral[k]]
         )
-        ground = (before.ground + card.ground) / 2
-        pipe_class = head_class(elevation, ground, diameters[k], system.cover)
+        ground = (tree.cards[k - 1].ground + tree.cards[k].ground) / 2
+        return head_class(elevation, ground, diameters[k], system.cover)
+
+    def reach(k: int) -> PlanReach:
+        index = tree.lateral[k], k - 1 - tree.spans[tree.lateral[k]].start
+        if tree.mended:
+            at_ends = class_at(k - 1, diameters[k]), class_at(k, diameters[k])
+            pipe_class = max(*at_ends, mends.least_class.get(index, 0))
+        else:
+            pipe_class = class_at_middle(k)
+        choices = offer(diameters[k], pipe_class) if lengths[k] else ()
+        if least := mends.least_size.get(index):
+            choices = tuple(size for size in choices if size >= least) or (least,)
         return PlanReach(
             length=lengths[k],
-            equation=before.equation,
+            equation=tree.cards[k - 1].equation,
             flow=flows[k],
             served_acres=tree.served_acres[k],
             head_class=pipe_class,
-            choices=offer(diameters[k], pipe_class) if lengths[k] else (),
+            choices=choices,
         )
 
     for k, card in enumerate(tree.cards):
@@ -71,7 +87,8 @@ def make_plan(tree: Tree, start: Preliminary, sizes: Sizes, offer: Offer) -> Pla
 def _class_elevations(tree: Tree, start: Preliminary, heads: list[float]) -> list[float]:
     """By lateral. A sub of a rising main, and its own subs, bear the head at its junction."""
     if tree.system.system_type == SystemType.GRAVITY or start.tank_level is None:
-        return [tree.system.class_elevation] * len(tree.spans)
+        given = tree.system.class_elevation
+        return [max(given, start.source_head) if tree.mended else given] * len(tree.spans)
     elevations = [start.tank_level + CLASS_FREEBOARD]
     for span in tree.spans[1:]:
         junction = tree.upstream[span.start]

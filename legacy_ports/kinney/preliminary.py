@@ -16,6 +16,7 @@ from cardio.kinney import SystemType
 from cardio.network.graph import Floats
 from legacy_ports.kinney.economics import economic_diameter
 from legacy_ports.kinney.pipes import round_up
+from legacy_ports.kinney.pump_off import heads_from_tank
 from legacy_ports.kinney.tree import SOURCE, Tree
 
 FACTOR_STEP = 0.01
@@ -94,6 +95,8 @@ def preliminary(tree: Tree) -> Preliminary:
         economic = economic_pass(tree, system.pump_factor, need_at_tank=level)
     else:
         level, economic = _computed_tank(tree, tree.tank)
+        if tree.mended:
+            level = max(level, _level_with_pump_off(tree, tree.tank, economic))
     rising_main_loss = (economic.slope * tree.length)[: tree.tank + 1].sum()
     return Preliminary(level + float(rising_main_loss), level, [economic])
 
@@ -116,7 +119,8 @@ def economic_pass(
         feeder = tree.upstream[k]
         heads[feeder] = max(heads[feeder], heads[k] + losses[k])
     for span in tree.spans[1:]:
-        needs[tree.upstream[span.start]] = heads[span.start] + losses[span.start]
+        junction = tree.upstream[span.start]
+        needs[junction] = max(needs[junction], heads[span.start] + losses[span.start])
     return PreliminaryPass(pump_factor, diameter, slope, needs, heads)
 
 
@@ -137,6 +141,16 @@ def _computed_tank(tree: Tree, tank: int) -> tuple[float, PreliminaryPass]:
     if heads[tank] > highest or not highest:
         return float(int(heads[tank] + 1)), economic
     return float(int(highest + 1.5)), economic
+
+
+def _level_with_pump_off(tree: Tree, tank: int, economic: PreliminaryPass) -> float:
+    """A whole number of feet that serves the rising main too, with pipes sized for either flow."""
+    system, reaches = tree.system, slice(SOURCE + 1, tank + 1)
+    flow = np.maximum(tree.flow[reaches], tree.back_flow)
+    exact = economic_diameter(flow, system.total_flow, system.pump_factor, system.cost_exponent)
+    losses = tree.friction.slope(round_up(exact), tree.back_flow) * tree.length[reaches]
+    needs = np.array([*economic.needs[:tank], tree.required[tank]])
+    return float(np.floor((needs - heads_from_tank(0.0, losses)).max()) + 1)
 
 
 def _search_pump_factor(tree: Tree) -> Preliminary:

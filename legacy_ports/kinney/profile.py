@@ -5,6 +5,7 @@ Stations, lengths and heads are in feet, diameters in inches and flows in ft³/s
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 from cardio.kinney import Plan
@@ -122,8 +123,19 @@ def lay_main(
     head = plan.source_head
     if plan.tank is not None and plan.tank_level is not None:
         head = plan.tank_level + sum(s.loss for s in segments if s.reach < plan.tank)
-    points = _points(main, segments, head, 0.0, junction_needs)
+    points = _points(main, _grounds_of_main(plan), segments, head, 0.0, junction_needs)
     return Profile(main.name, main.class_elevation, None, points, segments)
+
+
+def _grounds_of_main(plan: Plan) -> list[float]:
+    """Where the bank of the canal or tank is above its water, the pipe leaves under the water."""
+    main = plan.laterals[0]
+    distances = list(accumulate((reach.length for reach in main.reaches), initial=0.0))
+    level = plan.source_head if plan.tank_level is None else plan.tank_level
+    return [
+        min(station.ground, level) if distance == distances[plan.tank or 0] else station.ground
+        for station, distance in zip(main.stations, distances, strict=True)
+    ]
 
 
 def lay_sub(
@@ -137,7 +149,8 @@ def lay_sub(
     """With `junction_needs`, a junction requires what the preliminary pass found for its sub."""
     segments = _segments(sub, pipes, friction)
     head = entry.available_head - entry.loss
-    points = _points(sub, segments, head, entry.velocity_head, junction_needs)
+    grounds = [station.ground for station in sub.stations]
+    points = _points(sub, grounds, segments, head, entry.velocity_head, junction_needs)
     return Profile(sub.name, sub.class_elevation, entry, points, segments)
 
 
@@ -167,6 +180,7 @@ def _segments(
 
 def _points(
     lateral: PlanLateral,
+    grounds: Sequence[float],
     segments: tuple[ProfileSegment, ...],
     head: float,
     arriving: float,
@@ -183,7 +197,8 @@ def _points(
         start, end = lateral.stations[segment.reach : segment.reach + 2]
         if following and following.reach == segment.reach:
             share = into_reach / lateral.reaches[segment.reach].length
-            ground = start.ground + share * (end.ground - start.ground)
+            before, after = grounds[segment.reach : segment.reach + 2]
+            ground = before + share * (after - before)
             station = start.station + into_reach
             points.append(ProfilePoint(station, distance, head, ground, arriving, is_taper=True))
         else:

@@ -3,6 +3,7 @@
 Diameters are in inches, flows in ft³/s and heads in feet.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -18,6 +19,7 @@ TWICE_GRAVITY = 64.32  # ft/s²
 DIAMETER_EXPONENT = 5.25
 LARGEST_SMALL_PIPE = 22.0
 SCOBEY = PowerLaw(331.776 / PI**2, flow_exponent=2.0, diameter_exponent=DIAMETER_EXPONENT)
+EXACT_SCOBEY = PowerLaw(331.776 / math.pi**2, 2.0, DIAMETER_EXPONENT)  # for the audit
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,13 +5,14 @@ that feeds it. A loop forwards therefore runs with the water, and a loop backwar
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from cardio.kinney.records import TANK_MARK, Station, System
+from cardio.kinney.records import TANK_MARK, Station, System, SystemType
 from cardio.network.graph import Floats
+from legacy_ports.kinney.pump_off import back_flows
 from legacy_ports.kinney.sacq import FlowRule, sacq
 from legacy_ports.kinney.scobey import ScobeyFriction
 
@@ -38,10 +39,11 @@ class Tree:
     served_acres: list[float]  # at the station and beyond it
     acres: list[float]  # delivered at the station, or served by the sub that leaves it
     delivery_flow: list[float]
-    required: list[float]  # NO_NEED at a junction, and at the tank of a rising main
+    required: list[float]  # NO_NEED at a junction, and at a rising main's tank, unless mended
     entry_loss: list[float]  # 0 except at a sub's first station
     allowance: list[float]  # the LP's allowance for all the entries on the way here
     mark: int | None  # the station that bears the tank's mark
+    mended: bool = False  # the ground is a limit, and the tank is to serve all with the pump off
 
     @property
     def friction(self) -> ScobeyFriction:
@@ -77,6 +79,11 @@ class Tree:
                 supply[self.spans[card.sub].start] = self.at_tank[-1]
         return supply
 
+    @cached_property
+    def back_flow(self) -> Floats:
+        """In each reach from the pump to the tank, while the pump is off."""
+        return back_flows(self.acres[: self.tank or 0], self.served_acres[1:], self.flow[1:])
+
     def place(self, station: int) -> str:
         """A station as a message names it."""
         name = self.system.laterals[self.lateral[station]].name
@@ -88,7 +95,7 @@ def describe(lateral: str, station: float) -> str:
     return f"station {station:.2f} of {lateral or 'an unnamed lateral'}"
 
 
-def build_tree(system: System, flow_rule: FlowRule) -> Tree:
+def build_tree(system: System, flow_rule: FlowRule, *, mended: bool) -> Tree:
     """Number the stations, and find the length and flow of every reach."""
     cards = [card for lateral in system.laterals for card in lateral.stations]
     spans, owner, upstream, levels = _connect(system)
@@ -113,7 +120,7 @@ def build_tree(system: System, flow_rule: FlowRule) -> Tree:
     mark = max((k for k in spans[0] if cards[k].required_head == TANK_MARK), default=None)
     if system.system_type.has_rising_main and mark is not None:
         required[mark] = NO_NEED
-    return Tree(
+    tree = Tree(
         system=system,
         cards=cards,
         spans=spans,
@@ -130,6 +137,21 @@ def build_tree(system: System, flow_rule: FlowRule) -> Tree:
         allowance=allowance,
         mark=mark,
     )
+    return _above_ground(tree) if mended else tree
+
+
+def _above_ground(tree: Tree) -> Tree:
+    """Every station needs its ground, except on the banks of a canal or a tank of given level."""
+    banks = range(0)
+    if tree.system.system_type == SystemType.GRAVITY:
+        banks = range(next((k for k in tree.spans[0] if tree.length[k]), tree.spans[0].stop))
+    elif tree.system.system_type == SystemType.KNOWN_TANK:
+        banks = tree.at_tank
+    required = [
+        need if k in banks else max(need, card.ground)
+        for k, (need, card) in enumerate(zip(tree.required, tree.cards, strict=True))
+    ]
+    return replace(tree, required=required, mended=True)
 
 
 def _connect(system: System) -> tuple[list[range], list[int], list[int], list[int]]:

@@ -84,7 +84,9 @@ def _propose(asked: Round, corrected: bool, solver: Solver) -> MethodAnswer:
         )
     posed = kinney_deck(asked)
     assert posed.prices is not None
-    result = kinney(posed.record, posed.prices, corrected=corrected, solver=solver)
+    result = kinney(
+        posed.record, posed.prices, corrected=corrected, as_published=True, solver=solver
+    )
 
     every: Offers = {limb.pipe.id: task.sizes for limb in limbs}
     five = _five_choices(task, limbs, posed.record, result)

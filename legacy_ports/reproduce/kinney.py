@@ -14,6 +14,7 @@ from legacy_ports.reproduce.outcome import Outcome
 
 
 def _kinney(folder: Path, *, deck: str, prices: str, **options: Any) -> Outcome:
+    options.setdefault("as_published", not options.get("corrected"))
     design = kinney(read_system(folder / deck), read_prices(folder / prices), **options)
     share = pumping_share(design.sizing.system.cost_exponent)
     reaches = [asdict(reach) for reach in design.sizing.reaches]
@@ -79,7 +80,8 @@ def _tableau(folder: Path, *, deck: str, prices: str, reaches: int) -> Outcome:
     between = (replace(last, station=first.station + i * step) for i in range(1, reaches + 1))
     stations = (first, *(replace(station, acres=station.acres / reaches) for station in between))
     system = replace(system, laterals=(Lateral(name="MAIN", stations=stations),))
-    constraints, variables = lakmlp(system, read_prices(folder / prices)).problem.shape
+    sizing = lakmlp(system, read_prices(folder / prices), as_published=True)
+    constraints, variables = sizing.problem.shape
     # A tableau also has a row for the objective and a column for the right-hand sides.
     return Outcome(data={"rows": constraints + 1, "columns": variables + 1})
 

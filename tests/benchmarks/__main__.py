@@ -71,7 +71,7 @@ def kinney(scratch, options):
 
 
 def simplex(scratch, options):
-    problem = lakmlp(random_system(325), example_prices()).problem
+    problem = lakmlp(random_system(325), example_prices(), as_published=True).problem
     run = call(lambda: simplx(problem, ORIGINAL))
     work = "SIMPLX, 325 reaches"
     yield Race(work, run, ("HiGHS", call(lambda: highs(problem))), 5)

@@ -109,8 +109,8 @@ def test_a_delivery_out_of_reach_exits_1(pipedeck, tmp_path):
 def test_flow_options_and_exports(pipedeck, tmp_path):
     files = "--csv", tmp_path / "pipes.csv", "--inp", tmp_path / "net.inp"
     for option, flow in (
-        (("--duty", 0.01), 5.65),
-        (("--flow-rule", FIXTURES / "flow_rule.nml"), 7.09),
+        (("--duty", 0.01, "--total-flow", 5.65), 5.65),
+        (("--flow-rule", FIXTURES / "flow_rule.nml"), 7.61),
     ):
         assert pipedeck("kinney", GRAVITY, *PRICES, *option, *files).status == 0
         rows = list(csv.DictReader((tmp_path / "pipes.csv").read_text().splitlines()))
@@ -130,9 +130,9 @@ def test_a_deck_with_absurd_numbers_gives_a_result_or_a_message(pipedeck, tmp_pa
     deck.write_text(text[: number.start()] + value.rjust(width)[-width:] + text[number.end() :])
     ran = pipedeck("kinney", deck, *PRICES, "--json")
     if ran.status:
-        assert ran.err.startswith("pipedeck: error: ")
+        assert "pipedeck: error: " in ran.err
     else:
-        assert ran.json["audit"]["feasible"] or ran.json["warnings"]
+        assert ran.json["audit"]["feasible"]
 
 
 THESIS_COSTS = ("--present-worth-factor", 30.525, "--energy", 45, "--peak-periods", 2.3675)

@@ -10,7 +10,15 @@ from cardio.kinney.records import TANK_MARK
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.kinney import kinney, lakmlp
 from legacy_ports.kinney.report import as_json, listing
-from tests.kinney.builders import DUTY, at, heads_from_pipes, least_margin, slope, system_of
+from tests.kinney.builders import (
+    DUTY,
+    at,
+    heads_from_pipes,
+    least_margin,
+    slope,
+    system_of,
+    with_tank,
+)
 from tests.kinney.decks import example_prices, example_system
 
 PRICES = example_prices()
@@ -49,8 +57,8 @@ def odd_and_spread(gap):
 @pytest.mark.parametrize("words", odd_and_spread(0))
 def test_cards_at_one_station_give_the_lp_of_cards_a_hair_apart(words):
     system = odd_and_spread(0)[words]
-    design = kinney(system, PRICES, corrected=True)
-    spread = kinney(odd_and_spread(0.01)[words], PRICES, corrected=True)
+    design = kinney(system, PRICES, corrected=True, as_published=True)
+    spread = kinney(odd_and_spread(0.01)[words], PRICES, corrected=True, as_published=True)
     assert design.total_cost == pytest.approx(spread.total_cost, abs=1.0)
     assert least_margin(system, as_json(design)) == pytest.approx(0, abs=1e-6)
     assert warned(design, words)
@@ -102,7 +110,7 @@ def test_a_sub_that_asks_for_more_head_than_there_is_gets_larger_pipes():
 
 def test_all_sizes_are_offered_when_five_cannot_clear_a_ridge():
     main = [at(0), at(3000, sub=1, ground=999.5), at(4000, 50, 905)]
-    design = kinney(system_of(main, [at(0), at(500, 50, 905)]), PRICES)
+    design = kinney(system_of(main, [at(0), at(500, 50, 905)]), PRICES, as_published=True)
     assert design.laterals[0].stations[1].grade_line == pytest.approx(999.5, abs=0.002)
     assert warned(design, "five choices a reach cannot serve station 3000.00 of MAIN")
 
@@ -151,13 +159,11 @@ def test_a_delivery_that_no_size_can_serve_is_named_with_its_shortfall():
 
 
 def test_ground_above_the_class_elevation_is_refused():
+    system = system_of([at(0), at(500, ground=1020), at(900, 50, 960)])
     with pytest.raises(NoSolution, match=r"ground at station 500\.00 of MAIN, 1020\.00"):
-        kinney(system_of([at(0), at(500, ground=1020), at(900, 50, 960)]), PRICES)
-
-
-def with_tank(*main, kind=SystemType.KNOWN_TANK, subs=()):
-    level = 1000.0 if kind == SystemType.KNOWN_TANK else 0.0
-    return system_of(main, *subs, system_type=kind, tank_level=level, source_head=0.0)
+        kinney(system, PRICES, as_published=True)
+    with pytest.raises(NoSolution, match=r"500\.00 of MAIN.* 20\.00 ft short of the ground"):
+        kinney(system, PRICES)
 
 
 @pytest.mark.parametrize("kind", [SystemType.KNOWN_TANK, SystemType.COMPUTED_TANK])
@@ -181,39 +187,42 @@ def test_a_sub_of_the_rising_main_is_served_from_the_tank():
     design = kinney(with_tank(*main, subs=[[at(0), at(3000, 90, 985)]]), PRICES, corrected=True)
     junction, sub = design.laterals[0].stations[1], design.laterals[1]
     assert junction.grade_line > 1001
-    assert sub.points[0].grade_line == pytest.approx(1000 - 1.5)
+    back = (s for s in design.laterals[0].segments if s.reach == 1)
+    lost = sum(slope(s.diameter, 90 * DUTY) * s.length for s in back)
+    assert sub.points[0].grade_line == pytest.approx(1000 - lost - 1.5)
     assert sub.points[-1].grade_line == pytest.approx(985)
 
 
-def test_a_delivery_above_the_tank_is_served_by_the_rising_main():
+def test_a_delivery_above_the_tank_is_served_only_while_the_pump_runs():
     main = at(0), at(1000, 60, 1012), at(4000, head=TANK_MARK), at(6000, 150, 980)
     system = with_tank(*main)
-    heads = heads_from_pipes(system, as_json(kinney(system, PRICES, corrected=True)))[0]
+    design = kinney(system, PRICES, corrected=True)
+    heads = heads_from_pipes(system, as_json(design))[0]
+    assert [fault.startswith("with the pump off") for fault in design.audit.faults] == [True]
+    assert warned(design, "cannot be mended")
     assert heads[1] > 1012 - 1e-6
     assert heads[2] == pytest.approx(1000)
 
 
 def test_the_entry_loss_that_the_dp_leaves_out_is_named_and_paid_for():
-    main = at(0), at(1000, sub=1), at(4000, head=TANK_MARK), at(6000, 150, 980)
+    main = at(0), at(100, head=TANK_MARK), at(100, sub=1), at(2100, 150, 980)
     need = 1000 - 3000 * slope(8, 90 * DUTY) - 0.5  # 8 inches will do, but for the tee's 1.5 ft
     system = with_tank(*main, subs=[[at(0), at(3000, 90, need)]])
     design = kinney(system, PRICES)
     assert design.sizing.laterals[1].pipes == [(8, 3000)]
     assert [piece.diameter for piece in design.laterals[1].pipes] == [10, 8]
-    assert any("is 1.00 ft short at station 3000.00 of SUB 1" in w for w in design.warnings)
+    assert any("1.00 ft below the required head at node SUB_1@3000" in w for w in design.warnings)
 
 
-def test_a_pump_head_above_the_economic_one_is_named_with_its_remedy():
-    sub, end = [at(0), at(500, 90, 950)], at(6000, 150, 940)
-    shared = kinney(with_tank(at(0), at(4000, head=TANK_MARK, sub=1), end, subs=[sub]), PRICES)
-    own = with_tank(at(0), at(4000, head=TANK_MARK), at(4000, sub=1), end, subs=[sub])
-    apart = kinney(own, PRICES)
-    economic = apart.sizing.plan.source_head
-    lifted = shared.laterals[0].points[0].grade_line
-    assert lifted > economic + 10
-    assert any(f"where {economic:.2f} is economic" in each for each in shared.warnings)
-    assert apart.laterals[0].points[0].grade_line == pytest.approx(economic, abs=0.01)
-    assert not any("economic" in each for each in apart.warnings)
+def test_a_pump_lifts_no_more_than_is_economic():
+    sub, end = [at(0), at(500, 90, 905)], at(6000, 200, 905)
+    system = with_tank(at(0), at(4000, head=TANK_MARK, sub=1), end, subs=[sub])
+    published, design = kinney(system, PRICES, as_published=True), kinney(system, PRICES)
+    economic = design.sizing.plan.source_head
+    assert published.laterals[0].points[0].grade_line > economic + 10
+    assert design.laterals[0].points[0].grade_line == pytest.approx(economic, abs=0.01)
+    assert warned(design, f"where {economic:.2f} is economic")
+    assert as_json(design)["present_worth"] < as_json(published)["present_worth"]
 
 
 @pytest.mark.parametrize("corrected", [False, True])
@@ -221,6 +230,8 @@ def test_a_delivery_that_the_tank_draws_down_is_named_with_its_shortfall(correct
     main = at(0), at(9000, 300, 1005), at(9500, head=TANK_MARK), at(9900, 10, 950)
     shortfall = 5 - 500 * slope(6, 10 * DUTY)
     with pytest.raises(NoSolution, match=f"station 9000.00 of MAIN.* {shortfall:.2f} ft short"):
+        kinney(with_tank(*main), PRICES, corrected=corrected, as_published=True)
+    with pytest.raises(NoSolution, match=r"station 9000\.00 of MAIN"):
         kinney(with_tank(*main), PRICES, corrected=corrected)
 
 
@@ -241,13 +252,15 @@ def test_the_tank_may_stand_at_either_end(kind):
         assert design.audit.feasible
 
 
-def test_computed_entry_losses_beyond_the_allowance_are_flagged():
+def test_computed_entry_losses_beyond_the_allowance_are_flagged_or_designed_for():
     system = replace(example_system("gravity"), tee_loss=0.1)
-    design = kinney(system, PRICES, entry_loss="computed")
-    assert not design.audit.feasible
-    assert warned(design, "--settle")
-    assert "SHORT" in listing(design)
-    assert kinney(system, PRICES, entry_loss="computed", settle=True).audit.min_margin > -0.011
+    published = kinney(system, PRICES, entry_loss="computed", as_published=True)
+    assert not published.audit.feasible
+    assert "SHORT" in listing(published)
+    for settle in False, True:
+        design = kinney(system, PRICES, entry_loss="computed", settle=settle)
+        assert design.audit.feasible
+        assert design.total_cost > published.total_cost
 
 
 def test_records_that_do_not_form_a_tree_are_refused():

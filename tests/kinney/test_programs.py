@@ -1,5 +1,6 @@
 """Flow rules, quantities, entry losses, the trace and OUTFIL."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -18,13 +19,15 @@ GRAVITY, PUMP = example_system("gravity"), example_system("pump")
 
 def test_a_duty_a_table_and_a_function_are_the_same_rule():
     rules = 0.02, FlowTable(acres=(1000,), flows=(20,)), lambda acres: acres / 50
-    designs = [kinney(PUMP, PRICES, flow_rule=rule) for rule in rules]
+    designs = [kinney(replace(PUMP, total_flow=8.16), PRICES, flow_rule=rule) for rule in rules]
     assert designs[0].laterals[0].segments[0].flow == pytest.approx(0.02 * 408.2)
     assert [d.total_cost for d in designs] == pytest.approx([designs[0].total_cost] * 3)
 
 
 def test_a_rule_applies_to_the_acres_beyond_a_reach_not_to_each_delivery():
-    design = kinney(PUMP, PRICES, flow_rule=lambda acres: 0.2 * acres**0.5)
+    design = kinney(
+        replace(PUMP, total_flow=4.04), PRICES, flow_rule=lambda acres: 0.2 * acres**0.5
+    )
     assert design.laterals[0].segments[0].flow == pytest.approx(0.2 * 408.2**0.5)
     assert design.audit.state.flows["P1"] == pytest.approx(0.2 * 408.2**0.5)
     assert design.audit.min_margin == pytest.approx(0, abs=0.003)
@@ -116,3 +119,30 @@ def test_the_pump_factor_gives_the_diameter_of_least_present_worth():
 
     best = factor * (total * flow**2) ** (1 / 6.75)
     assert worth(best) < min(worth(best * 0.999), worth(best * 1.001))
+
+
+def test_the_present_worth_is_eq_18_summed_over_the_pipes():
+    costs = {
+        "present_worth_factor": 30.525,
+        "energy": 45,
+        "peak_periods": 2.3675,
+        "power_cost": 0.006,
+    }
+    factor = pump_factor(**costs, cost_exponent=1.53, cost_factor=7.1, coefficient=0.345)
+    design = kinney(replace(PUMP, pump_factor=factor), PRICES)
+    pumping = sum(
+        math.prod(costs.values())
+        * 5.551
+        * pipe.length
+        * pipe.flow**2
+        / (13840 * 0.345**2 * (pipe.diameter / 12) ** 5.25)
+        for lateral in design.laterals
+        for pipe in lateral.segments
+    )
+    data = as_json(design)
+    rounding = 5e-3  # Eq. 18 has 13,840 where Eq. 1 gives 13,777
+    assert data["pumping"]["cost"] == pytest.approx(pumping, rel=rounding)
+    assert data["present_worth"] == design.total_cost + data["pumping"]["cost"]
+    assert f"{data['present_worth']:.2f}" in listing(design)
+    for unpriced in GRAVITY, replace(PUMP, cost_factor=0.0):
+        assert as_json(kinney(unpriced, PRICES))["pumping"] is None

@@ -65,9 +65,10 @@ def test_the_audit_finds_the_design_flows(design):
 
 def test_the_lp_costs_no_more_than_a_dp_design_that_keeps_its_heads(system, design):
     """The DP leaves out the entry loss of a sub that a tank feeds, and so can lack head."""
-    lacks_head = least_margin(system, as_json(design.sizing)) < -0.01
-    assert lacks_head == any("leaves out the entry loss" in each for each in design.warnings)
-    assert lacks_head or design.total_cost <= design.sizing.cost + 0.01
+    if least_margin(system, as_json(design.sizing)) < -0.01:
+        assert any("is only a start" in each for each in design.warnings)
+    elif design.sizing.cost is not None:
+        assert design.total_cost <= design.sizing.cost + 0.01
 
 
 def test_both_solvers_agree(system, design):
@@ -75,14 +76,16 @@ def test_both_solvers_agree(system, design):
     assert native.total_cost == pytest.approx(design.total_cost, abs=0.005)
 
 
-def test_a_corrected_design_has_every_head_exactly(system, design):
+def test_a_corrected_design_has_every_head_exactly_or_is_the_cheaper_default(system, design):
     corrected = kinney(system, example_prices(), corrected=True)
-    assert least_margin(system, as_json(corrected)) > -1e-6
-    assert corrected.total_cost <= design.total_cost * 1.001  # rounded slopes may flatter a little
+    assert corrected.total_cost <= design.total_cost + 0.005
+    is_exact = least_margin(system, as_json(corrected)) > -1e-6
+    assert is_exact or as_json(corrected) == as_json(design)
 
 
 def test_n_reaches_make_3n_constraints_and_6n_variables():
-    assert lakmlp(random_system(325), example_prices()).problem.shape == (975, 1950)
+    sizing = lakmlp(random_system(325), example_prices(), as_published=True)
+    assert sizing.problem.shape == (975, 1950)
 
 
 @pytest.mark.parametrize("shape", [{"levels": 1}, {"levels": 1000, "own": 2}], ids=["long", "deep"])

@@ -18,14 +18,16 @@ def listed(deck):
 
 
 def test_the_decks_cover_every_type_and_level():
-    sizings = [kinney(read_system(deck), example_prices()).sizing for deck in DECKS]
+    sizings = [
+        kinney(read_system(deck), example_prices(), as_published=True).sizing for deck in DECKS
+    ]
     assert {each.system.system_type for each in sizings} == {1, 2, 3, 4}
     assert {max(each.model.tree.levels) for each in sizings} == {1, 2, 3, 4, 5}
 
 
 @pytest.mark.parametrize("deck", DECKS, ids=lambda deck: deck.stem)
 def test_the_dp_stage_is_the_listings(deck):
-    design, expected = kinney(read_system(deck), example_prices()), listed(deck)
+    design, expected = kinney(read_system(deck), example_prices(), as_published=True), listed(deck)
     sizing = design.sizing
     assert design.tank_level == expected["tank_level"]
     assert [round(t.pump_factor, 4) for t in sizing.trials] == expected["pump_factors"]
@@ -42,8 +44,8 @@ def test_the_dp_stage_is_the_listings(deck):
 @pytest.mark.parametrize("deck", DECKS[:6], ids=lambda deck: deck.stem)
 def test_without_a_rising_main_the_final_report_is_the_listings(deck):
     system, expected = read_system(deck), listed(deck)
-    flat = kinney(system, example_prices())
-    computed = kinney(system, example_prices(), entry_loss="computed")
+    flat = kinney(system, example_prices(), as_published=True)
+    computed = kinney(system, example_prices(), entry_loss="computed", as_published=True)
     assert flat.total_cost == pytest.approx(expected["total_cost"], abs=PRINTED)
     for index, theirs in enumerate(expected["laterals"]):
         tapers = [taper.station for taper in flat.laterals[index].tapers]
@@ -57,8 +59,8 @@ def test_without_a_rising_main_the_final_report_is_the_listings(deck):
 
 @pytest.mark.parametrize("deck", DECKS[6:], ids=lambda deck: deck.stem)
 def test_with_a_rising_main_the_listings_lp_was_dearer_or_infeasible(deck):
-    design, expected = kinney(read_system(deck), example_prices()), listed(deck)
+    design, expected = kinney(read_system(deck), example_prices(), as_published=True), listed(deck)
     pump = design.sizing.laterals[0].points[0]
     assert pump.grade_line == pytest.approx(expected["dp_head_at_pump"], abs=PRINTED)
     assert design.total_cost < (expected["listed_total_cost"] or float("inf"))
-    assert design.audit.feasible
+    assert kinney(read_system(deck), example_prices()).audit.feasible

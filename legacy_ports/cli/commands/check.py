@@ -4,13 +4,17 @@ import argparse
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from cardio.cards.reader import Card
+from cardio.cards.reader import Card, Reader
 from cardio.detect import all_formats, other_kind, recognise
 from cardio.errors import InputError, Problem, printable
 from cardio.files import TextFile, decode, display_name, read_bytes
+from cardio.kinney import System
+from cardio.kinney.system_deck import SYSTEM
+from legacy_ports.cli import kinney_options
 from legacy_ports.cli.options import InputPath, add_deck_options
 from legacy_ports.cli.output import Output
 from legacy_ports.common.tables import Column, table
+from legacy_ports.kinney.sacq import flow_conflict
 
 EXAMPLE = "pipedeck check fixtures/wood/example.dat --explain"
 _HEADINGS = ("columns", "name", "text", "value", "meaning")
@@ -29,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="check it as this kind of file, one of: %(choices)s",
     )
     add_deck_options(parser)
+    kinney_options.add_flow_rule(parser.add_argument_group("for a system deck of Kinney's"))
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -54,6 +59,8 @@ def run(args: argparse.Namespace) -> Output:
             facts["form"] = "namelist" if reader.is_namelist else "cards"
             problems, notes = found.problems, reader.notes
             cards = sorted(reader.taken, key=lambda card: card.number) if args.explain else ()
+            if isinstance(found.record, System):
+                _check_total_flow(args, found.record, reader)
     except InputError as error:
         problems = error.problems
     noun = "problem" if len(problems) == 1 else "problems"
@@ -72,6 +79,18 @@ def run(args: argparse.Namespace) -> Output:
         failure=f"{name} has {verdict}" if problems else None,
         failure_status=2,
     )
+
+
+def _check_total_flow(args: argparse.Namespace, deck: System, reader: Reader) -> None:
+    """`kinney` would refuse a deck whose total flow contradicts the flow rule."""
+    deck = kinney_options.with_total_flow(args, deck)
+    if (conflict := flow_conflict(deck, kinney_options.flow_rule(args))) is None:
+        return
+    if args.total_flow:
+        raise InputError(conflict.problem(display_name(args.file)))
+    card = next(card for card in reader.taken if card.layout is SYSTEM)
+    card.reject("total_flow", conflict.expected, hint=conflict.hint)
+    reader.checkpoint()
 
 
 def _inp_encoding(content: bytes, source: TextFile) -> str:

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_printout(parser)
     add_deck_options(parser)
     add_outputs(parser, "plot", "inp", "csv")
+    shared.add_pump_off_file(parser)
     add_handover(parser)
     add_sizing_task(parser, pipes=False)
 
@@ -44,11 +45,12 @@ def run(args: argparse.Namespace) -> Output:
         return run_kinney(args)
     if args.prices is None:
         raise InputError("give --prices FILE for a deck, or --costs FILE for an EPANET network")
-    system = shared.system(args)
+    rule = shared.flow_rule(args)
+    system = shared.system(args, rule)
     design = kinney(
         system,
         read_prices(args.prices, blanks=args.blanks),
-        flow_rule=shared.flow_rule(args),
+        flow_rule=rule,
         corrected=args.corrected,
         as_published=is_as_published(args),
         solver=args.solver,
@@ -65,6 +67,7 @@ def run(args: argparse.Namespace) -> Output:
         warnings=design.warnings,
         result=design,
         rows=lambda: pipe_rows(design.laterals),
-        files=shared.kept(args, texts),
+        files=shared.kept(args, texts) | shared.pump_off_file(args, design.report),
+        failure=shared.failure(args, design.audit),
         original_listing=lambda: original_listing(design, args.date),
     )

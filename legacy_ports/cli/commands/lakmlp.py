@@ -23,11 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Output:
-    system = shared.system(args)
+    rule = shared.flow_rule(args)
+    system = shared.system(args, rule)
     sizing = lakmlp(
         system,
         read_prices(args.prices, blanks=args.blanks),
-        flow_rule=shared.flow_rule(args),
+        flow_rule=rule,
         corrected=args.corrected,
         as_published=is_as_published(args),
     )
@@ -38,5 +39,6 @@ def run(args: argparse.Namespace) -> Output:
         result=sizing,
         rows=lambda: pipe_rows(sizing.laterals),
         files=shared.kept(args, shared.sizing_files(sizing) if args.keep else {}),
+        failure=shared.failure(args, sizing.audit),
         original_listing=lambda: original_listing(sizing, args.date),
     )

@@ -10,6 +10,7 @@ from legacy_ports.kinney import leoans
 from legacy_ports.kinney.report import as_json, listing, original_listing, pipe_rows
 
 EXAMPLE = "pipedeck leoans run/ANS run/FTANS --deck fixtures/kinney/gravity.dat --keep run"
+_ADVICE = "`pipedeck kinney`, with the same --entry-loss, designs for all that the audit checks"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_printout(parser)
     add_deck_options(parser)
     add_outputs(parser, "plot", "inp", "csv")
+    shared.add_pump_off_file(parser)
 
 
 def run(args: argparse.Namespace) -> Output:
@@ -36,12 +38,14 @@ def run(args: argparse.Namespace) -> Output:
         system=read_system(args.deck, blanks=args.blanks) if args.deck else None,
         entry_loss=args.entry_loss,
     )
+    texts = shared.report_files(report.next_system) if args.keep else {}
     return Output(
         listing=lambda: listing(report),
         data=lambda: as_json(report),
         warnings=report.warnings,
         result=report,
         rows=lambda: pipe_rows(report.laterals),
-        files=shared.kept(args, shared.report_files(report.next_system) if args.keep else {}),
+        files=shared.kept(args, texts) | shared.pump_off_file(args, report),
+        failure=report.audit.failure(_ADVICE),
         original_listing=lambda: original_listing(report, args.date),
     )

@@ -6,11 +6,11 @@ from itertools import groupby
 from typing import Any
 
 from cardio.kinney import Plan
+from legacy_ports.kinney.design import KinneyResult
 from legacy_ports.kinney.entry import SubEntry
-from legacy_ports.kinney.kinney import KinneyResult
-from legacy_ports.kinney.lakmlp import LakmlpResult
 from legacy_ports.kinney.leoans import LeoansResult
 from legacy_ports.kinney.profile import Profile, ProfilePoint, ProfileSegment
+from legacy_ports.kinney.sizing import LakmlpResult
 
 Data = dict[str, Any]
 
@@ -80,6 +80,8 @@ def _report(report: LeoansResult, dp_laterals: Sequence[Profile] | None) -> Data
         "entry_loss": report.entry_loss,
         "laterals": _laterals(report.plan, report.laterals, dp_laterals),
         "earthwork": asdict(report.earthwork) if report.earthwork else None,
+        "pumping": asdict(report.pumping) if report.pumping else None,
+        "present_worth": report.total_cost + report.pumping.cost if report.pumping else None,
         "audit": report.audit.as_json(),
     }
 

@@ -6,14 +6,16 @@ from itertools import islice
 from cardio.errors import printable
 from cardio.kinney import Plan, SystemType
 from legacy_ports.common.tables import Column, table
+from legacy_ports.hydraulics import Audit
+from legacy_ports.kinney.design import KinneyResult
+from legacy_ports.kinney.economics import Pumping
 from legacy_ports.kinney.entry import SubEntry
-from legacy_ports.kinney.kinney import KinneyResult
-from legacy_ports.kinney.lakmlp import LakmlpResult
 from legacy_ports.kinney.leoans import LeoansResult
 from legacy_ports.kinney.network import AUDIT_TOLERANCE
 from legacy_ports.kinney.pipes import CLASS_FREEBOARD, Earthwork, earthwork
 from legacy_ports.kinney.preliminary import TracedLateral
 from legacy_ports.kinney.profile import Profile, ProfilePoint, ProfileSegment
+from legacy_ports.kinney.sizing import LakmlpResult
 
 Row = list[float | str | None]
 
@@ -46,7 +48,7 @@ _PASSES = _columns("PASS I5", "TOTAL COST F16.2")
 def listing(result: KinneyResult | LakmlpResult | LeoansResult) -> str:
     """What `lakmlp` prints (the DP report and the LP), `leoans` (the final report) or `kinney`."""
     if isinstance(result, LakmlpResult):
-        lines = [*_dp_report(result), "", *result.audit.lines(), "", *_model(result)]
+        lines = [*_dp_report(result), "", *_audit(result.audit), "", *_model(result)]
     elif isinstance(result, LeoansResult):
         lines = [*_final_report(result)]
     else:
@@ -86,8 +88,28 @@ def _final_report(report: LeoansResult) -> Iterator[str]:
     if work := report.earthwork:
         volumes = f"EXCAVATION {work.excavation:.1f}, BACKFILL {work.backfill:.1f}"
         yield f"EARTHWORK, CUBIC YARDS: {volumes}"
-    yield from report.audit.lines()
+    yield from _audit(report.audit)
+    if report.pumping:
+        yield from _present_worth(report.pumping, report.total_cost)
     yield from ("", f"TOTAL COST OF PIPE IS ${report.total_cost:15.2f}")
+
+
+def _audit(audit: Audit) -> list[str]:
+    return [*audit.lines(), *(f"  {printable(fault).upper()}" for fault in audit.faults)]
+
+
+def _present_worth(pumping: Pumping, pipe: float) -> Iterator[str]:
+    total = pipe + pumping.cost
+    yield from (
+        "",
+        f"PRESENT WORTH BY EQ. 18, AT THE PUMPING COSTS THAT GIVE CP = {pumping.pump_factor:.4f}",
+    )
+    yield (
+        f"  PUMPING             ${pumping.cost:15.2f}   {pumping.friction_loss:.2f} FT OF FRICTION "
+        f"IN ALL REACHES AT ${pumping.cost_of_a_foot:.2f} A FOOT; NO STATIC LIFT"
+    )
+    share = f"   {pumping.cost / total:.0%} OF IT IS PUMPING" if total else ""
+    yield f"  PIPE AND PUMPING    ${total:15.2f}{share}"
 
 
 def _trace(lateral: TracedLateral) -> Iterator[str]:
@@ -145,9 +167,12 @@ def _pages(plan: Plan, laterals: Sequence[Profile], *, final: bool) -> Iterator[
     """The pages are cut from one table, so that their columns line up."""
     rows = []
     for profile in laterals:
-        rows.append(_station_row(profile.points[0], laterals, final))
-        for segment, point in zip(profile.segments, profile.points[1:], strict=True):
-            rows += [_pipe_row(segment), _station_row(point, laterals, final)]
+        banks = _at_open_water(plan, profile)
+        for segment, point in zip((None, *profile.segments), profile.points, strict=True):
+            if segment:
+                rows.append(_pipe_row(segment))
+            mark = _mark(point, on_bank=point.distance == banks) if final else None
+            rows.append(_station_row(point, laterals, mark))
     lines = iter(table(_PAGE, rows))
     column_headings = next(lines)
     for profile in laterals:
@@ -158,12 +183,20 @@ def _pages(plan: Plan, laterals: Sequence[Profile], *, final: bool) -> Iterator[
         yield from islice(lines, len(profile.points) + len(profile.segments))
 
 
-def _station_row(point: ProfilePoint, laterals: Sequence[Profile], final: bool) -> Row:
+def _at_open_water(plan: Plan, profile: Profile) -> float | None:
+    """The distance along a lateral to the canal or the tank, whose banks may be above the water."""
+    return None if profile.entry else profile.stations[plan.tank or 0].distance
+
+
+def _mark(point: ProfilePoint, *, on_bank: bool) -> str | None:
+    needs = [point.required_head, None if on_bank else point.ground]
+    if any(need is not None and need - point.grade_line > AUDIT_TOLERANCE for need in needs):
+        return "SHORT"
+    return "*" if point.controls else None
+
+
+def _station_row(point: ProfilePoint, laterals: Sequence[Profile], mark: str | None) -> Row:
     is_delivery = point.sub is None and point.acres > 0
-    mark = None
-    if final and point.required_head is not None:
-        short = point.required_head - point.grade_line > AUDIT_TOLERANCE
-        mark = "SHORT" if short else "*" if point.controls else None
     return [
         point.station,
         None,

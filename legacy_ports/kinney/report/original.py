@@ -7,11 +7,11 @@ from datetime import date
 
 from cardio.kinney import LENGTHS
 from cardio.kinney.plan import as_written
-from legacy_ports.kinney.kinney import KinneyResult
-from legacy_ports.kinney.lakmlp import LakmlpResult
+from legacy_ports.kinney.design import KinneyResult
 from legacy_ports.kinney.leoans import LeoansResult, leoans
 from legacy_ports.kinney.report.original_lakmlp import lakmlp_lines
 from legacy_ports.kinney.report.original_leoans import leoans_lines
+from legacy_ports.kinney.sizing import LakmlpResult
 
 THESIS_DATE = date(1975, 4, 13)  # on the pages that the thesis reprints
 

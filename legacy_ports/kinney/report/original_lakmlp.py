@@ -6,11 +6,11 @@ from datetime import date
 from itertools import chain
 
 from cardio.cards.fields import edit
-from legacy_ports.kinney.lakmlp import LakmlpResult
 from legacy_ports.kinney.preliminary import TracedLateral
 from legacy_ports.kinney.report import formats
 from legacy_ports.kinney.report.formats import line, punched_name
 from legacy_ports.kinney.scobey import velocity
+from legacy_ports.kinney.sizing import LakmlpResult
 from legacy_ports.lp import LinearProgram
 
 TRACE_HEADINGS = "".join(
@@ -104,7 +104,7 @@ def _linear_program(sizing: LakmlpResult) -> Iterator[str]:
                 f"-INCH VEL={edit(speed, 'F5.1')} H{head_class:5}"
                 f"    L{i:3}       1.     H{i:3}{line('6X F10.6', choice.slope)}"
             )
-    fed_by = _reaches_fed(problem, len(reaches))
+    fed_by = _reaches_fed(problem, len(sizing.model.reach), len(reaches))
     for i in range(1, len(reaches) + 1):
         yield f"     F{i:3}      S{i:3}       1.     F{i:3}      H{i:3}      -1."
         for fed in fed_by[i]:
@@ -118,7 +118,7 @@ def _linear_program(sizing: LakmlpResult) -> Iterator[str]:
 
 
 def _rows(problem: LinearProgram, count: int) -> Iterator[str]:
-    is_equation = (problem.row_lower == problem.row_upper).reshape(3, count)
+    is_equation = (problem.row_lower == problem.row_upper)[: 3 * count].reshape(3, count)
     for letter, equations in zip("LHS", is_equation.tolist(), strict=True):
         rows = [f"  {'E' if equal else 'L'}  {letter}{i:4}" for i, equal in enumerate(equations, 1)]
         if count % ROWS_IN_A_LINE:  # a FORMAT goes on printing until it needs another value
@@ -127,10 +127,9 @@ def _rows(problem: LinearProgram, count: int) -> Iterator[str]:
             yield "".join(rows[first : first + ROWS_IN_A_LINE])
 
 
-def _reaches_fed(problem: LinearProgram, count: int) -> dict[int, list[int]]:
+def _reaches_fed(problem: LinearProgram, first_loss: int, count: int) -> dict[int, list[int]]:
     """For each reach, numbered from 1, those in whose H row its loss F is added."""
     matrix = problem.matrix
-    first_loss = problem.shape[1] - count
     feeds = (matrix.columns >= first_loss) & (matrix.rows < 2 * count) & (matrix.values > 0)
     fed_by = defaultdict(list)
     for column, row in zip(
