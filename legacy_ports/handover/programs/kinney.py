@@ -26,7 +26,7 @@ def kinney_handover(result: KinneyResult) -> Handover:
         title=network.title,
         method="Design of a branching irrigation system, after Kinney (1975)",
         units=network.units,
-        conclusion=steady.conclusion(cases, ["the head classes of the pipes"]),
+        conclusion=steady.conclusion(cases),
         warnings=result.warnings,
         total_cost=result.total_cost,
         cost_basis="dollars, for the pipe",
