@@ -9,7 +9,7 @@ from cardio.network import HeadChange, Junction, Network, Pipe
 from legacy_ports.handover.record import Conclusion, LinkRow, NodeRow, Table, TableField
 from legacy_ports.hydraulics import Audit, velocity
 
-AUDITED = "The network was solved afresh, apart from the optimiser, by the method's friction law."
+AUDITED = "The network was solved afresh, apart from the optimiser, with exact constants."
 NOT_CHECKED = (
     "velocity",
     "any other demand or hour",
