@@ -18,7 +18,7 @@ class Check(NamedTuple):
 
     For a printout, `gap` says what of the run it lacks, and `is_too_little` that the rest means
     nothing. `overflowed` counts the numbers that are asterisks on one side, and `passed_over` the
-    lines with numbers that are no output of the program.
+    lines with numbers that are no output of the program, or the rows of an earlier audit.
 
     `has_result` says that the file holds the design's cost or verdict, and so can pin it.
     `is_as_published` says that the file is of the run with `--as-published`, and not of the job's.

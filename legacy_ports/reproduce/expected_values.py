@@ -1,6 +1,6 @@
 """Holding a deck's results against its expected values, and recording them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cardio.batch.digits import within
@@ -14,8 +14,8 @@ from cardio.batch.expected import (
 from legacy_ports.reproduce.check import Check, Difference
 from legacy_ports.reproduce.names import look_up, named_values
 
-# These keys describe the run, and are no results of the deck. Of the audit, the verdict is one.
-_NOT_RECORDED = ("format", "program", "warnings", "audit")
+# These keys describe the run, and are no results of the deck.
+_NOT_RECORDED = ("format", "program", "warnings")
 _VERDICT = "audit.feasible"
 _COST_KEYS = ("total_cost", "minimum_cost", "objective")
 _SHOWN_DIGITS = 12
@@ -28,7 +28,8 @@ def cost_of(data: Mapping[str, Any]) -> float | None:
 
 def check_expected(path: str, data: Mapping[str, Any]) -> Check:
     """Compare each row of an expected file with a command's JSON."""
-    rows = read_expected(path)
+    stored = read_expected(path)
+    rows = _without_recorded_audits(stored)
     known = dict(named_values(data))
     differences = []
     for row in rows:
@@ -42,18 +43,41 @@ def check_expected(path: str, data: Mapping[str, Any]) -> Check:
                 Difference(row.line, row.name, row.text, _shown(computed), _note(row))
             )
     has_result = any(row.name == _VERDICT or row.name.split(".")[-1] in _COST_KEYS for row in rows)
-    return Check(path, len(rows), tuple(differences), has_result=has_result)
+    check = Check(path, len(rows), tuple(differences), has_result=has_result)
+    return check._replace(passed_over=len(stored) - len(rows))
+
+
+def _without_recorded_audits(rows: Sequence[ExpectedValue]) -> list[ExpectedValue]:
+    """The first release recorded the audit of each pattern, stage or case, though not the whole's.
+
+    That audit was approximate, and is no figure of the design. It is known by its margin: one that
+    the user typed has other digits, a tolerance or a source.
+    """
+    audits = {
+        row.name.removesuffix("min_margin")
+        for row in rows
+        if row.name.endswith(".audit.min_margin") and _is_as_recorded(row)
+    }
+    names = {audit + key for audit in audits for key in ("feasible", "min_margin", "node")}
+    return [row for row in rows if row.name not in names] or list(rows)
+
+
+def _is_as_recorded(row: ExpectedValue) -> bool:
+    number = typed_number(row.text)
+    is_bare = row.tolerance is None and not row.source
+    return is_bare and number is not None and row.text == str(recorded(float(number)))
 
 
 def record(data: Mapping[str, Any]) -> str:
     """The expected file that a command's JSON passes."""
     results = {key: item for key, item in data.items() if key not in _NOT_RECORDED}
-    if "feasible" in (data.get("audit") or {}):
-        results["audit"] = {"feasible": data["audit"]["feasible"]}
     return expected_text(each for each in named_values(results) if _is_worth_a_row(*each))
 
 
 def _is_worth_a_row(name: str, value: Any) -> bool:
+    """Of an audit, only the verdict is a result."""
+    if "audit" in name.split("."):
+        return name.endswith(_VERDICT)
     is_empty = value == [] or recorded(value) == ""
     return not is_empty and not name.endswith(f".id={value}.id")
 

@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 
 import pytest
 
+from cardio.schaake_lai import DP_DECK
 from legacy_ports.reproduce.names import look_up, named_values
 from tests.cli.test_batch import summary
 from tests.conftest import FIXTURES
+from tests.schaake_lai.decks import dp_deck
 
 BOX = FIXTURES / "box"
 PRINTOUT = (BOX / "town.lst").read_text()
@@ -314,6 +316,15 @@ def test_a_whole_printout_pins_a_failed_audit(short_of_head, folder, batch):
     assert (batch("--partial").status, summary()["town"]["status"]) == (1, "not feasible")
 
 
+def test_a_printout_does_not_pin_a_failure_that_is_not_its_own(folder, batch, pipedeck):
+    """On this deck the mended plan is another, and misses its heads by another amount."""
+    deck = folder / "town.dat"
+    deck.write_text(DP_DECK.dumps(dp_deck(12, intervals=4)))
+    (folder / "town.out").write_text(pipedeck("expand", deck, "--original-listing").out)
+    assert batch().status == 1
+    assert (summary()["town"]["status"], summary()["town"]["check"]) == ("not feasible", "matches")
+
+
 @pytest.fixture
 def mended(folder):
     """A deck whose default result is not the original's: a pump for two loadings."""
@@ -340,3 +351,21 @@ def test_an_expected_file_of_the_original_differs_and_is_told_why(mended, folder
     assert batch(*options, "--as-published").status == 0
     edit(folder / "pump.expected.csv", "total_cost,", "total_cost,1")
     assert "--as-published" not in batch(*options).out
+
+
+@pytest.mark.parametrize(
+    ("margin", "status"), [("0.000000,", 0), ("0.00,", 1), ("0.000000,0.001", 1)]
+)
+def test_the_margins_that_the_first_release_recorded_are_passed_over(margin, status, folder, batch):
+    (folder / "town.expected.csv").write_text(
+        "name,value,tolerance\ntotal_cost,4932004.11,\npatterns.0.audit.feasible,true,\n"
+        f"patterns.0.audit.min_margin,{margin}\n"
+    )
+    assert (batch().status, summary()["town"]["checked"]) == (status, str(1 + 2 * status))
+    assert batch("--record", "--overwrite").status == 0
+    assert "min_margin" not in (folder / "town.expected.csv").read_text()
+
+
+def test_the_fixtures_pass_as_a_batch(pipedeck, tmp_path):
+    ran = pipedeck("batch", FIXTURES, "--out", tmp_path, "--jobs", 1, "--starts", 1)
+    assert ran.status == 0, ran.out

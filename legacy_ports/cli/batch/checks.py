@@ -54,7 +54,7 @@ class JobVerdict(NamedTuple):
     def pinned_by(self) -> str:
         """The first file that holds the job's own result, and agrees with it."""
         agreeing = (check for check in self.checks if check.has_result and not check.differences)
-        return next((check.file for check in agreeing if not check.is_as_published), "")
+        return next((check.file for check in agreeing), "")
 
     @property
     def word(self) -> str:
@@ -93,7 +93,9 @@ class JobVerdict(NamedTuple):
             if check.is_as_published and not is_expected_file(check.file):
                 counts += ", in a second run with --as-published"
             if check.passed_over:
-                counts += f"; other lines with numbers, passed over: {check.passed_over}"
+                is_rows = is_expected_file(check.file)
+                what = "rows of an earlier audit" if is_rows else "other lines with numbers"
+                counts += f"; {what}, passed over: {check.passed_over}"
             yield f"{check.file}: {counts}"
         yield from self.complaints()
 
@@ -135,8 +137,10 @@ def _printout_check(path: str, run: Run, tolerance: float) -> Check:
     own = against(run.output)
     if not any(_misfit(own)) or run.as_published is None:
         return own
-    published = against(run.as_published.output)._replace(is_as_published=True)
-    return min(own, published, key=_misfit)
+    published = against(run.as_published.output)
+    fails_alike = run.as_published.shortfall == run.shortfall
+    has_result = published.has_result and fails_alike
+    return min(own, published._replace(is_as_published=True, has_result=has_result), key=_misfit)
 
 
 def _misfit(check: Check) -> tuple[bool, int, bool]:

@@ -9,6 +9,8 @@ from legacy_ports.cli.main import EXPECTED_ERRORS, execute
 from legacy_ports.cli.options import OutputFolder, OutputPath
 from legacy_ports.cli.output import Output, json_text
 
+_MARGIN_DECIMALS = 3  # as the audit prints it
+
 
 class Run:
     """Making it runs the command. `json` is what `--json` prints, and `data` that, read back."""
@@ -26,6 +28,16 @@ class Run:
         """The audit's verdict; None if the command has no audit."""
         feasible: bool | None = (self.data.get("audit") or {}).get("feasible")
         return feasible
+
+    @property
+    def min_margin(self) -> float | None:
+        margin: float | None = (self.data.get("audit") or {}).get("min_margin")
+        return margin
+
+    @property
+    def shortfall(self) -> tuple[bool | None, float | None]:
+        """The verdict and the worst margin, which a mended defect often leaves as they were."""
+        return self.is_feasible, self.min_margin and round(self.min_margin, _MARGIN_DECIMALS)
 
     @cached_property
     def as_published(self) -> "Run | None":

@@ -72,7 +72,7 @@ def _finished(task: Task, run: Run, checking: Checking) -> Done:
     verdict = judge(task, run, checking) if has_result else JobVerdict()
     row = _row(task, run.command, *_status(run, verdict)) | {
         "cost": cost_of(run.data),
-        "min_margin": (run.data.get("audit") or {}).get("min_margin"),
+        "min_margin": run.min_margin,
         "warnings": len(output.warnings),
         "checked": verdict.checked,
         "differences": verdict.differences,
@@ -99,7 +99,7 @@ def _status(run: Run, verdict: JobVerdict) -> tuple[str, str]:
     if failure is not None:
         return _failed_status(run.output.failure_status), failure
     if any(check.is_as_published for check in verdict.checks):
-        return "ok", "its printout is of --as-published, which gives another result"
+        return "ok", "its printout agrees with --as-published, and not with the default"
     return "ok", ""
 
 
