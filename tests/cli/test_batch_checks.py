@@ -60,8 +60,8 @@ def test_ten_decks_pass_until_one_digit_is_changed(folder, batch, kinney_printou
     for name in COMPILED:
         shutil.copy(FIXTURES / f"{name}.dat", folder)
         shutil.copy(FIXTURES / f"{name}.out", folder)
-    assert batch("--record", "--as-published").status == 0  # dp_010's printout pins no other plan
-    assert batch("--as-published").status == 0
+    assert batch("--record").status == 0
+    assert batch().status == 0
     assert [row["check"] for row in summary().values() if row["command"]] == ["matches"] * 10
 
     edit(folder / "town.lst", "94.06", "94.07")
