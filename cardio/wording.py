@@ -15,3 +15,14 @@ def listed(kind: str, names: Sequence[object]) -> str:
 
 def with_article(noun: str) -> str:
     return f"{'an' if noun[0] in 'AEIOUaeiou' else 'a'} {noun}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 pipe" or "1,200 pipes"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def elapsed(seconds: float) -> str:
+    """Elapsed time as EPANET prints it, such as 26:30."""
+    minutes = round(seconds) // 60
+    return f"{minutes // 60}:{minutes % 60:02d}"

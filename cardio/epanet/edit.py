@@ -1,12 +1,13 @@
-"""Changing pipes and demands in a user's .inp file.
+"""Changing pipes in a user's .inp file.
 
 Every other byte stays as it was, unless EPANET could not read it: see `portable`.
 """
 
+from cardio.epanet.editor import Editor, Point, as_field
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,7 +26,6 @@ from cardio.epanet.rows import (
 _START, _END, _LENGTH, _DIAMETER, _ROUGHNESS, _MINOR_LOSS, _STATUS = range(1, 8)
 _METRIC_FLOWS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI")
 
-Point = tuple[float, float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +62,7 @@ class PipeEdit:
 
 def edit_pipes(file: InpFile, edits: Mapping[str, PipeEdit]) -> InpFile:
     """The file with these pipes changed. The first segment of a taper keeps the pipe's ID."""
-    editor = _Editor(file)
+    editor = _PipeEditor(file)
     for row in editor.rows("PIPES"):
         if len(row.fields) > _END and (edit := edits.get(row.id)):
             editor.edit_pipe(row, edit)
@@ -76,7 +76,7 @@ def add_twins(file: InpFile, parents: Mapping[str, Segment]) -> tuple[InpFile, d
     or leakage. It has the parent's length, whatever the segment's, and its ends, vertices, check
     valve and status, and it is opened and closed by the same controls and rules.
     """
-    editor = _Editor(file)
+    editor = _PipeEditor(file)
     pipes = {row.id: row for row in editor.rows("PIPES")}
     for name, segment in parents.items():
         if name not in pipes:
@@ -87,56 +87,34 @@ def add_twins(file: InpFile, parents: Mapping[str, Segment]) -> tuple[InpFile, d
     return editor.result(), twins
 
 
-def scale_demand(file: InpFile, factor: float) -> InpFile:
-    """The file with its Demand Multiplier option, or the default of 1, times `factor`."""
-    if not 0 < factor < math.inf:
-        raise ValueError(f"factor must be positive, not {factor}")
-    editor = _Editor(file)
-    editor.scale_demand(factor)
-    return editor.result()
 
 
-def _text(value: float) -> str:
-    return f"{value:.12g}"
+
+
+
+
 
 
 def _restated(field: str, value: float | None) -> str:
     """The field as it is written, unless `value` is another number."""
-    return field if value is None or number(field) == value else _text(value)
+    return field if value is None or number(field) == value else as_field(value)
 
 
-class _Editor:
-    """The file's lines under change. New rows are added to the text of the line above them."""
-
+class _PipeEditor(Editor):
     def __init__(self, file: InpFile) -> None:
-        self._file = file
-        self._encoding = engine_encoding(file)
-        self.lines = list(file.lines)
-        self._newline = file.lines[0][len(file.lines[0].rstrip("\r\n")) :] or "\n"
-        self._sections: dict[str, list[Row]] = {}
-        self._named: dict[tuple[str, str], list[Row]] = {}
-        for row in file.rows():
-            if not row.is_heading:
-                self._sections.setdefault(row.section, []).append(row)
-                by_pipe = row.section == "REACTIONS" and len(row.fields) == 3
-                name = unquoted(row.fields[1]) if by_pipe else row.id
-                self._named.setdefault((row.section, name), []).append(row)
-        self._ids = {row.id for name in NODE_SECTIONS + LINK_SECTIONS for row in self.rows(name)}
+        super().__init__(file)
         self._has_status_range = any(len(row.fields) > 2 for row in self.rows("STATUS"))
-
-    def rows(self, section: str) -> list[Row]:
-        return self._sections.get(section, [])
 
     def edit_pipe(self, row: Row, edit: PipeEdit) -> None:
         first = edit.segments[0]
         fields = list(row.fields)
         defaults = (first.length, first.diameter or 1.0, edit.roughness, 0.0)
-        fields += [*map(_text, defaults), "Open"][len(fields) - _LENGTH :]
+        fields += [*map(as_field, defaults), "Open"][len(fields) - _LENGTH :]
         width = max(len(row.fields), _DIAMETER + 1)
         if number(fields[_MINOR_LOSS]) is None:  # a status may stand in the minor loss's place
             del fields[_STATUS:]
         if first.diameter and number(fields[_DIAMETER]) != first.diameter:
-            fields[_DIAMETER] = _text(first.diameter)
+            fields[_DIAMETER] = as_field(first.diameter)
         if any(segment.roughness is not None for segment in edit.segments):
             width = max(width, _ROUGHNESS + 1)
         if len(edit.segments) == 1:
@@ -145,32 +123,30 @@ class _Editor:
             fields[min(len(fields) - 1, _STATUS)] = edit.status
             width = len(fields)
         numbers = range(2, len(edit.segments) + 1)
-        names = [fields[0], *(self._new_id(row.id, f"_{n}") for n in numbers)]
+        names = [fields[0], *(self.new_id(row.id, f"_{n}") for n in numbers)]
         if len(names) == 1:
-            self._rewrite(row, fields[:width])
+            self.rewrite(row, fields[:width])
         else:
             self._taper(row, fields[:width], names, edit)
         if edit.status:
             self._restate_status(row, names, edit.status)
 
-    def result(self) -> InpFile:
-        return portable(InpFile.from_text("".join(self.lines), self._file.name, self._encoding))
 
     def add_twin(self, row: Row, segment: Segment) -> str:
-        twin = self._new_id(row.id, "_twin")
+        twin = self.new_id(row.id, "_twin")
         length = row.fields[_LENGTH] if len(row.fields) > _LENGTH else self._default_length()
-        fields = [twin, *row.fields[_START:_LENGTH], length, _text(segment.diameter)]
+        fields = [twin, *row.fields[_START:_LENGTH], length, as_field(segment.diameter)]
         if segment.roughness is None:
             fields += row.fields[_ROUGHNESS:_MINOR_LOSS]
         else:
-            fields.append(_text(segment.roughness))
+            fields.append(as_field(segment.roughness))
         statuses = [own for own in row.fields[_MINOR_LOSS : _STATUS + 1] if number(own) is None]
         if statuses:
             fields += ["0", statuses[-1]]
         # After the last pipe, so that the file's own pipes keep their order and their numbers.
-        self._add_after(self.rows("PIPES")[-1], fields)
-        for vertex in self._named.get(("VERTICES", row.id), []):
-            self._add_after(self.rows("VERTICES")[-1], [twin, *vertex.fields[1:]])
+        self.add_after(self.rows("PIPES")[-1], fields)
+        for vertex in self.named("VERTICES", row.id):
+            self.add_after(self.rows("VERTICES")[-1], [twin, *vertex.fields[1:]])
         if not (statuses and statuses[-1].upper().startswith("CV")):
             self._copy_status(row.id, twin, statuses[-1] if statuses else "Open")
         self._copy_actions(row.id, twin)
@@ -185,118 +161,70 @@ class _Editor:
         """A range in [STATUS] may take in the parent, the twin or both; a last line decides."""
         own = [row for row in self.rows("STATUS") if _sets_status_of(row, parent)]
         if own or self._has_status_range:
-            self._add_after(self.rows("STATUS")[-1], [twin, own[-1].fields[-1] if own else status])
+            self.add_after(self.rows("STATUS")[-1], [twin, own[-1].fields[-1] if own else status])
 
     def _copy_actions(self, parent: str, twin: str) -> None:
         for row in self.rows("CONTROLS"):
             if row.name(1) == parent:
-                self._add_after(row, [row.fields[0], twin, *row.fields[2:]])
+                self.add_after(row, [row.fields[0], twin, *row.fields[2:]])
         for row in rule_actions(self.rows("RULES")):
             if row.name(2) == parent:
-                self._add_after(row, ["AND", row.fields[1], twin, *row.fields[3:]])
+                self.add_after(row, ["AND", row.fields[1], twin, *row.fields[3:]])
 
-    def scale_demand(self, factor: float) -> None:
-        """EPANET takes the last of several multipliers, and any DEMAND option but MODEL for one."""
-        options = [
-            row
-            for row in self.rows("OPTIONS")
-            if row.begins("DEMAND") and len(row.fields) > 2 and not row.begins("DEMAND", "MODEL")
-        ]
-        stated = [(row, 2) for row in options]
-        stated += [(row, 1) for row in self.rows("DEMANDS") if row.id.upper() == "MULTIPLY"]
-        for row, place in stated:
-            fields = list(row.fields)
-            if place < len(fields) and (multiplier := number(fields[place])) is not None:
-                fields[place] = _text(multiplier * factor)
-                self._rewrite(row, fields)
-        if stated:
-            return
-        option = ["Demand Multiplier", _text(factor)]
-        headings = [row for row in self._file.rows() if row.is_heading]
-        if heading := next((row for row in headings if row.section == "OPTIONS"), None):
-            self._add_after((self.rows("OPTIONS") or [heading])[-1], option)
-            return
-        section = f"[OPTIONS]{self._newline} {'  '.join(option)}{self._newline * 2}"
-        last = headings[-1].index  # before [END], or else before the last section
-        self.lines[last] = section + self.lines[last]
 
     def _restate_status(self, row: Row, names: list[str], status: str) -> None:
         """[STATUS] prevails over [PIPES]. A range of IDs there is outdone by a later line."""
         if self._has_status_range:
             for name in names:
-                self._add_after(self.rows("STATUS")[-1], [name, status])
+                self.add_after(self.rows("STATUS")[-1], [name, status])
         else:
-            for own in self._named.get(("STATUS", row.id), []):
-                self._rewrite(own, [own.fields[0], status])
+            for own in self.named("STATUS", row.id):
+                self.rewrite(own, [own.fields[0], status])
 
     def _taper(self, row: Row, fields: list[str], names: list[str], edit: PipeEdit) -> None:
         """Lay the segments in series. They share the minor loss by length."""
-        joints = [self._new_id(row.id, f"_j{n}") for n in range(1, len(names))]
+        joints = [self.new_id(row.id, f"_j{n}") for n in range(1, len(names))]
         nodes = [fields[_START], *joints, fields[_END]]
         length = sum(segment.length for segment in edit.segments)
         minor_loss = number(fields[_MINOR_LOSS]) if len(fields) > _MINOR_LOSS else None
         for at, segment in enumerate(edit.segments):
-            new = [names[at], *nodes[at : at + 2], _text(segment.length), _text(segment.diameter)]
+            new = [names[at], *nodes[at : at + 2], as_field(segment.length), as_field(segment.diameter)]
             new += [_restated(own, segment.roughness) for own in fields[_ROUGHNESS:_MINOR_LOSS]]
             if minor_loss:
-                new.append(_text(minor_loss * segment.length / length))
+                new.append(as_field(minor_loss * segment.length / length))
             if at:
-                self._add_after(row, new)
+                self.add_after(row, new)
             else:
-                self._rewrite(row, new + fields[len(new) :])
+                self.rewrite(row, new + fields[len(new) :])
 
         reached = itertools.accumulate(segment.length / length for segment in edit.segments[:-1])
         fractions = list(reached)
         above = [junction for junction in self.rows("JUNCTIONS") if junction.index < row.index]
         low, high = edit.elevations
         for joint, fraction in zip(joints, fractions, strict=True):
-            self._add_after(above[-1], [joint, f"{low + fraction * (high - low):.3f}", "0"])
+            self.add_after(above[-1], [joint, f"{low + fraction * (high - low):.3f}", "0"])
         for section, place in (("LEAKAGE", 0), ("REACTIONS", 1)):
-            for own, name in itertools.product(self._named.get((section, row.id), []), names[1:]):
-                self._add_after(own, [*own.fields[:place], name, *own.fields[place + 1 :]])
+            for own, name in itertools.product(self.named(section, row.id), names[1:]):
+                self.add_after(own, [*own.fields[:place], name, *own.fields[place + 1 :]])
         self._draw(row, names, joints, fractions)
 
     def _draw(self, row: Row, names: list[str], joints: list[str], fractions: list[float]) -> None:
         """Put the joints on the pipe's line, and hand each vertex to the segment that holds it."""
-        ends = [self._named.get(("COORDINATES", unquoted(node))) for node in row.fields[1:3]]
+        ends = [self.named("COORDINATES", unquoted(node)) for node in row.fields[1:3]]
         if not (ends[0] and ends[1]):
             return
-        vertices = self._named.get(("VERTICES", row.id), [])
+        vertices = self.named("VERTICES", row.id)
         points = [_point(place) for place in (ends[0][-1], *vertices, ends[1][-1])]
         along = [0.0, *itertools.accumulate(map(math.dist, points, points[1:]))]
         for joint, fraction in zip(joints, fractions, strict=True):
             position = _position(points, along, fraction * along[-1])
-            self._add_after(self.rows("COORDINATES")[-1], [joint, *map(_text, position)])
+            self.add_after(self.rows("COORDINATES")[-1], [joint, *map(as_field, position)])
         for vertex, distance in zip(vertices, along[1:], strict=False):
             segment = sum(fraction * along[-1] < distance for fraction in fractions)
-            self._rewrite(vertex, [names[segment], *vertex.fields[1:]])
+            self.rewrite(vertex, [names[segment], *vertex.fields[1:]])
 
-    def _rewrite(self, row: Row, fields: list[str]) -> None:
-        """Change fields in place; the blanks after a field give or take to keep the columns."""
-        line = self.lines[row.index]
-        end = row.spans[-1][1]
-        line = line[:end] + "".join("  " + field for field in fields[len(row.spans) :]) + line[end:]
-        for (start, end), field in reversed(list(zip(row.spans, fields, strict=False))):
-            blanks = len(line[end:]) - len(line[end:].lstrip(" "))
-            padding = max(end + blanks - start - len(field), 1) if blanks > 1 else blanks
-            line = line[:start] + field + " " * padding + line[end + blanks :]
-        self.lines[row.index] = line
 
-    def _add_after(self, row: Row, fields: list[str]) -> None:
-        if not self.lines[row.index].endswith(("\n", "\r")):
-            self.lines[row.index] += self._newline
-        self.lines[row.index] += " " + "  ".join(fields) + self._newline
 
-    def _new_id(self, stem: str, suffix: str) -> str:
-        stem = re.sub(r"^\[|\s", "_", stem)
-        for attempt in itertools.count():
-            tail = suffix + (f"_{attempt}" if attempt else "")
-            head = stem.encode(self._encoding)[: MAX_ID_BYTES - len(tail)]
-            name = head.decode(self._encoding, "ignore") + tail
-            if name not in self._ids:
-                break
-        self._ids.add(name)
-        return name
 
 
 def _sets_status_of(row: Row, pipe: str) -> bool:

@@ -116,7 +116,7 @@ class _AtTimeZero:
     def network(self, title: str) -> Network:
         return Network(
             self.units,
-            self._friction(),
+            self.model.friction,
             junctions=tuple(self._junctions()),
             reservoirs=tuple(self._reservoirs()),
             pipes=tuple(self._pipes()),
@@ -130,14 +130,6 @@ class _AtTimeZero:
             controls=tuple(self._controls()),
         )
 
-    def _friction(self) -> PowerLaw | DarcyWeisbach:
-        match self.model.options.formula:
-            case Formula.HAZEN_WILLIAMS:
-                return hazen_williams(self.units)
-            case Formula.DARCY_WEISBACH:
-                return DarcyWeisbach(self.model.options.viscosity)
-            case Formula.CHEZY_MANNING:
-                return ChezyManning.of(self.units)
 
     def _junctions(self) -> Iterator[Junction]:
         model, demands = self.model, self.model.demands_at(0).tolist()

@@ -1,5 +1,6 @@
 """How high the lift may go, and why a scheme has no design."""
 
+from cardio.wording import elapsed
 from typing import NamedTuple
 
 import numpy as np
@@ -18,38 +19,38 @@ class Ceiling(NamedTuple):
 
 def ceiling(problem: BranchedProblem) -> Ceiling:
     """Raises NoSolution if some pipe or junction fails even at the least lift."""
-    scheme, lift, required = problem.scheme, problem.lift, problem.required
-    network = scheme.network
+    scheme, lift, sizing = problem.scheme, problem.lift, problem.sizing
+    network, greatest_pressures = scheme.network, sizing.max_head[-1] - sizing.system.elevations
     unit = network.units.length
     static = static_pressures(scheme, lift, lift.least)
 
     if too_fast := np.flatnonzero(~problem.slow_enough.any(axis=1)).tolist():
         slowest = problem.velocities[too_fast[0]].min()
         raise NoSolution(
-            f"no product keeps pipe {scheme.link_id(scheme.pipes[too_fast[0]])} within "
-            f"{required.max_velocity:g} {unit}/s: in the largest, the velocity is {slowest:.2f}"
+            f"no product keeps pipe {network.link_ids[sizing.sized[too_fast[0]]]} within "
+            f"{sizing.max_velocity:g} {unit}/s: in the largest, the velocity is {slowest:.2f}"
         )
 
     by_pipe = np.where(problem.slow_enough, problem.greatest_lifts, -np.inf).max(axis=1)
-    weakest = int(scheme.pipes[by_pipe.argmin()])
+    weakest = int(sizing.sized[by_pipe.argmin()])
     if by_pipe.min() < lift.least - ROUNDING:
-        pressure = max(static[scheme.starts[weakest]], static[scheme.ends[weakest]])
+        pressure = static[network.link_nodes[weakest]].max()
         large_enough = "" if problem.slow_enough.all() else " that is large enough"
         raise NoSolution(
             f"no product{large_enough} bears the static pressure of {pressure:.2f} {unit} in pipe "
-            f"{scheme.link_id(weakest)}; it needs a higher class or a break-pressure tank"
+            f"{network.link_ids[weakest]}; it needs a higher class or a break-pressure tank"
         )
 
-    by_node = greatest_lift(scheme, lift, np.arange(len(static)), required.max_pressures)
+    by_node = greatest_lift(scheme, lift, np.arange(len(static)), greatest_pressures)
     node = int(by_node.argmin())
     if by_node[node] < lift.least - ROUNDING:
         raise NoSolution(
             f"the static pressure at junction {network.node_ids[node]} is {static[node]:.2f} "
-            f"{unit} whatever the pipes, above its maximum of {required.max_pressures[node]:g}"
+            f"{unit} whatever the pipes, above its maximum of {greatest_pressures[node]:g}"
         )
     return min(
         Ceiling(lift.greatest, "its limit"),
-        Ceiling(float(by_pipe.min()), f"the highest class in pipe {scheme.link_id(weakest)}"),
+        Ceiling(float(by_pipe.min()), f"the highest class in pipe {network.link_ids[weakest]}"),
         Ceiling(float(by_node[node]), f"the maximum pressure at {network.node_ids[node]}"),
     )
 
@@ -59,12 +60,12 @@ def shortfall(problem: BranchedProblem, highest: Ceiling) -> NoSolution:
     scheme = problem.scheme
     unit = scheme.network.units.length
     allowed = problem.slow_enough & (problem.greatest_lifts >= highest.lift - ROUNDING)
-    losses = np.where(allowed, problem.slopes, np.inf).min(axis=2) * problem.lengths
+    losses = np.where(allowed, np.abs(problem.losses), np.inf).min(axis=2)
     if np.isfinite(highest.lift):
-        pressures = problem.pressures(losses, highest.lift)
+        heads = problem.heads(losses, highest.lift)
     else:  # only a junction before the pump can lack head
-        pressures = np.where(problem.lift.reaches, np.inf, problem.pressures(losses, 0.0))
-    margins = pressures - problem.required.min_pressures
+        heads = np.where(problem.lift.reaches, np.inf, problem.heads(losses, 0.0))
+    ground, margins = scheme.network.elevations, heads - problem.least_heads
     loading, node = np.unravel_index(margins.argmin(), margins.shape)
     if margins[loading, node] >= 0:
         return NoSolution("no one choice of pipes serves every junction in every period")
@@ -76,14 +77,11 @@ def shortfall(problem: BranchedProblem, highest: Ceiling) -> NoSolution:
         condition += f", the most that {highest.cause} allows"
     when = ""
     if len(scheme.times) > 1:
-        when = f" at {clock_time(scheme.times[problem.periods[loading]])}"
+        when = f" at {elapsed(scheme.times[problem.periods[loading]])}"
     return NoSolution(
         f"no design serves junction {scheme.network.node_ids[node]}{when}: {condition}, its "
-        f"pressure is {pressures[loading, node]:.2f} {unit}, and it needs "
-        f"{problem.required.min_pressures[node]:.2f}"
+        f"pressure is {heads[loading, node] - ground[node]:.2f} {unit}, and it needs "
+        f"{problem.least_heads[node] - ground[node]:.2f}"
     )
 
 
-def clock_time(seconds: int) -> str:
-    """An elapsed time as EPANET writes it, such as 18:30."""
-    return f"{seconds // 3600}:{seconds % 3600 // 60:02}"

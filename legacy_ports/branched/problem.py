@@ -1,63 +1,110 @@
-"""The problem in numbers: what each product would lose, cost and bear in each pipe."""
+"""The sizing problem of a scheme, with what each option would lose and bear in each pipe."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from cardio.epanet.engine import WarningKind
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cardio.epanet.engine import Description, Formula
-from cardio.errors import InputError, quoted
-from cardio.network import DarcyWeisbach, PowerLaw, hazen_williams
+from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Flags, Floats, Indices
-from cardio.sizing import PipeSize, PressureLimit
-from cardio.sizing.columns import refuse
+from cardio.wording import elapsed
 from legacy_ports.branched.lift import Lift
 from legacy_ports.branched.scheme import Scheme
-from legacy_ports.hydraulics import head_loss, minor_resistance, velocity
-
-ROUGHNESSES = {  # outside these, a roughness was meant for the other formula
-    Formula.HAZEN_WILLIAMS: (10.0, np.inf),
-    Formula.DARCY_WEISBACH: (0.0, 50.0),  # mm, or thousandths of a foot
-}
-
-
-@dataclass(frozen=True, eq=False)
-class SchemeLimits:
-    """Pressure heads by node, infinite where there is no limit, and a velocity in every pipe."""
-
-    min_pressures: Floats
-    max_pressures: Floats
-    max_velocity: float
+from legacy_ports.hydraulics import velocity
+from legacy_ports.sizing.cases import DesignCase, at_rest
+from legacy_ports.sizing.criteria import head_limit
+from legacy_ports.sizing.define import pose
+from legacy_ports.sizing.limits import LeastPressure
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.tree import option_losses
 
 
 @dataclass(frozen=True, eq=False)
 class BranchedProblem:
-    """Pipe k is the scheme's branch `scheme.pipes[k]`. A loading is one of its critical periods."""
+    """A loading is one of the scheme's critical periods."""
 
+    sizing: SizingProblem
     scheme: Scheme
     lift: Lift
-    required: SchemeLimits
-    products: tuple[PipeSize, ...]
     periods: list[int]  # by loading
-    lengths: Floats  # by pipe
-    prices: Floats  # by product
-    slopes: Floats  # by [loading, pipe, product]: head lost in a unit of length
-    velocities: Floats  # by [pipe, product], at the pipe's greatest flow
-    greatest_lifts: Floats  # by [pipe, product]: the most at which its class bears the pressure
+    losses: Floats  # [loading, pipe, option]
+    velocities: Floats  # [pipe, option], at the pipe's greatest flow
+    greatest_lifts: Floats  # [pipe, option]: the most at which its class bears the pressure
 
     @property
     def slow_enough(self) -> Flags:
-        """By [pipe, product]."""
-        return self.velocities <= self.required.max_velocity
+        """[pipe, option]."""
+        return self.velocities <= self.sizing.max_velocity
 
-    def pressures(self, losses: Floats, lift: float) -> Floats:
-        """By [loading, node], given the losses by [loading, pipe]; the source is at its lowest."""
+    @property
+    def least_heads(self) -> Floats:
+        """By node."""
+        return np.asarray(self.sizing.min_head.max(axis=0))
+
+    def heads(self, losses: Floats, lift: float) -> Floats:
+        """[loading, node], given the losses [loading, pipe]; the source is at its lowest."""
         scheme = self.scheme
-        by_branch = np.zeros((len(self.periods), len(scheme.links)))
-        by_branch[:, scheme.pipes] = losses
+        by_link = np.zeros((len(self.periods), self.sizing.system.length.size))
+        by_link[:, self.sizing.sized] = np.abs(losses)
         added = lift * np.outer(self.lift.gains[self.periods], self.lift.reaches)
-        heads = scheme.lowest_level + added - scheme.along_the_way(by_branch)
-        return np.asarray(heads - scheme.network.elevations)
+        lost = scheme.along_the_way(by_link[:, scheme.links])
+        return np.asarray(scheme.lowest_level + added - lost)
+
+
+def branched_problem(
+    network: InpFile, asked: Requirements, scheme: Scheme, lift: Lift
+) -> BranchedProblem:
+    """Every open pipe is offered every product that may be laid new."""
+    described = scheme.network
+    pipes = [described.link_ids[link] for link in scheme.links[described.is_pipe[scheme.links]]]
+    products = [product for product in asked.costs if product.diameter]
+    in_use = np.flatnonzero(scheme.flows.any(axis=1))
+    cases = [
+        DesignCase(f"demand at {elapsed(seconds)}", seconds=seconds, tanks="empty")
+        for seconds in np.array(scheme.times)[in_use].tolist()
+    ]
+    sizing = pose(network, replace(asked, costs=products, pipes=pipes), lambda *_: [*cases, at_rest()])
+    sizing = replace(_with_the_ground_as_floor(sizing, scheme, in_use), asked=asked)
+
+    options, graph, links = sizing.options, sizing.system.graph, sizing.sized
+    periods, flows = scheme.critical_periods(), scheme.link_flows
+    bores = np.array([product.bore if product else 0.0 for _, product in options.measures])
+    greatest_flows = np.abs(flows[:, links]).max(axis=0)[:, None]
+    at_start = greatest_lift(scheme, lift, graph.start[links, None], options.rating)
+    at_end = greatest_lift(scheme, lift, graph.end[links, None], options.rating)
+    return BranchedProblem(
+        sizing=sizing,
+        scheme=scheme,
+        lift=lift,
+        periods=periods,
+        losses=option_losses(sizing, flows[periods]),
+        velocities=velocity(sizing.system.units, bores[options.measure], greatest_flows),
+        greatest_lifts=np.minimum(at_start, at_end),
+    )
+
+
+def _with_the_ground_as_floor(
+    sizing: SizingProblem, scheme: Scheme, in_use: Indices
+) -> SizingProblem:
+    """A junction with no minimum of its own keeps the grade line above the ground (Kinney 1975).
+
+    EPANET may close a pump that carries nothing, and then has no heads for what lies beyond it.
+    """
+    system, (least, *others) = sizing.system, sizing.limits
+    floors = np.where(system.is_junction, system.elevations, -np.inf)
+    heads = np.where(np.isfinite(sizing.min_head), sizing.min_head, floors)
+    heads[-1] = -np.inf  # at rest
+    tolerated = set()
+    if scheme.pump is not None:
+        idling = np.flatnonzero(scheme.flows[in_use, scheme.pump] == 0)
+        heads[np.ix_(idling, scheme.pumped)] = -np.inf
+        pump = system.link_ids[int(scheme.links[scheme.pump])]
+        closing = WarningKind.PUMP_CANNOT_DELIVER_HEAD.value
+        tolerated = {(case, closing, pump) for case in idling.tolist()}
+    words = "no other junction below zero pressure, and the source at its lowest level"
+    least = head_limit(LeastPressure, system, heads, *least.checked, words)
+    return replace(sizing, limits=(least, *others), tolerated=frozenset(tolerated))
 
 
 def static_pressures(scheme: Scheme, lift: Lift, height: float) -> Floats:
@@ -74,85 +121,3 @@ def greatest_lift(scheme: Scheme, lift: Lift, nodes: Indices, limits: Floats) ->
     spare = limits - static_pressures(scheme, lift, 0.0)[nodes]
     unreached = np.where(spare >= 0, np.inf, -np.inf)
     return np.where(lift.reaches[nodes], spare / lift.static_gain, unreached)
-
-
-def requirements(
-    scheme: Scheme,
-    min_pressure: float | None,
-    demand_nodes_only: bool,
-    pressures: Sequence[PressureLimit],
-    max_velocity: float,
-) -> SchemeLimits:
-    """A junction with no minimum of its own keeps the grade line above the ground (Kinney 1975)."""
-    network = scheme.network
-    low, high = np.zeros(len(network.node_ids)), np.full(len(network.node_ids), np.inf)
-    if min_pressure is not None:
-        with_demand = [demand.node for demand in network.demands]
-        low[with_demand if demand_nodes_only else slice(None)] = min_pressure
-    low[scheme.source] = -np.inf
-    for limit in pressures:
-        node = network.node_numbers.get(limit.node)
-        if node is None or node == scheme.source:
-            raise refuse(limit.origin, f"the network has no junction {quoted(limit.node)}")
-        if limit.minimum is not None:
-            low[node] = limit.minimum
-        if limit.maximum is not None:
-            high[node] = limit.maximum
-    return SchemeLimits(low, high, max_velocity)
-
-
-def define(
-    scheme: Scheme, lift: Lift, required: SchemeLimits, costs: Sequence[PipeSize]
-) -> BranchedProblem:
-    """Every pipe is offered every product that may be laid new."""
-    products = tuple(each for each in costs if each.diameter and each.action in (None, "new"))
-    if not products:
-        raise InputError("costs: expected a product with a diameter, and a blank action or 'new'")
-    network, pipes = scheme.network, scheme.pipes
-    units, links = network.units, scheme.links[pipes]
-    _check_roughness(network, links, products)
-
-    bores = np.array([product.bore for product in products])
-    own_roughness = np.array([product.roughness or 0.0 for product in products])
-    roughness = np.where(own_roughness > 0, own_roughness, network.roughness[links, None])
-    periods = scheme.critical_periods()
-    flows = scheme.flows[periods][:, pipes, None]
-    friction = head_loss(_law(network), units, 1.0, bores, roughness, flows)
-    lengths = network.lengths[links]
-    fittings_per_length = network.minor_losses[links] / lengths
-    minor = minor_resistance(units, bores, fittings_per_length[:, None]) * flows**2
-
-    ratings = np.array([product.max_pressure_head or np.inf for product in products])
-    at_start = greatest_lift(scheme, lift, scheme.starts[pipes, None], ratings)
-    at_end = greatest_lift(scheme, lift, scheme.ends[pipes, None], ratings)
-    return BranchedProblem(
-        scheme=scheme,
-        lift=lift,
-        required=required,
-        products=products,
-        periods=periods,
-        lengths=lengths,
-        prices=np.array([product.unit_cost for product in products]),
-        slopes=friction + minor,
-        velocities=velocity(units, bores, flows.max(axis=0)),
-        greatest_lifts=np.minimum(at_start, at_end),
-    )
-
-
-def _law(network: Description) -> PowerLaw | DarcyWeisbach:
-    if network.options.formula is Formula.DARCY_WEISBACH:
-        return DarcyWeisbach(network.options.viscosity)
-    return hazen_williams(network.units)
-
-
-def _check_roughness(network: Description, links: Indices, products: Sequence[PipeSize]) -> None:
-    """That of each product, and of each pipe if some product has none."""
-    given = [(each.origin, each.roughness) for each in products if each.roughness is not None]
-    if len(given) < len(products):
-        given += [(f"pipe {network.link_ids[link]}", network.roughness[link]) for link in links]
-    formula = network.options.formula
-    least, greatest = ROUGHNESSES[formula]
-    for place, roughness in given:
-        if not least <= roughness <= greatest:
-            message = f"found {roughness:g}, expected one for the {formula.value} formula"
-            raise refuse(place, f"roughness: {message}, which the network uses")

@@ -24,7 +24,6 @@ class Scheme:
     network: Description
     source: int
     lowest_level: float  # of the water at the source, as an elevation
-    initial_level: float
     highest_level: float
     ends: Indices  # by branch: the node downstream
     starts: Indices  # by branch: the node upstream
@@ -33,10 +32,14 @@ class Scheme:
     times: list[int]  # by period of the demand patterns: its start, in seconds
     flows: Floats  # by [period, branch]
 
+
     @property
-    def pipes(self) -> Indices:
-        """The branches that are to be sized."""
-        return np.flatnonzero(self.network.is_pipe[self.links])
+    def link_flows(self) -> Floats:
+        """By [period, link], from each link's start node."""
+        flows = np.zeros((len(self.times), len(self.network.link_ids)))
+        is_forwards = self.network.link_nodes[self.links, 0] == self.starts
+        flows[:, self.links] = np.where(is_forwards, self.flows, -self.flows)
+        return flows
 
     @property
     def pumped(self) -> Flags:
@@ -44,8 +47,6 @@ class Scheme:
         is_pump = np.arange(len(self.links)) == self.pump
         return self.along_the_way(is_pump.astype(float)) > 0
 
-    def link_id(self, branch: int) -> str:
-        return self.network.link_ids[int(self.links[branch])]
 
     def along_the_way(self, by_branch: Floats) -> Floats:
         """By [..., node], the sum of a value over the branches from the source to the node."""
@@ -116,7 +117,6 @@ def scheme_of(network: Description, file_name: str) -> Scheme:
         network=network,
         source=source,
         lowest_level=lowest,
-        initial_level=initial,
         highest_level=highest,
         ends=ends,
         starts=tree.parent[ends],
@@ -147,10 +147,9 @@ def _not_modelled(network: Description) -> Iterator[str]:
         is_closed = network.initial_states[pump.link] == LinkState.CLOSED
         if is_closed or pump.speed != 1 or pump.speed_pattern:
             found.setdefault("status, speed or pattern of pump", []).append(link_ids[pump.link])
-    leaks = network.leak_areas + network.leak_expansions
     found["control or rule on link"] = _names(link_ids, np.flatnonzero(network.controlled).tolist())
     found["emitter at junction"] = _names(node_ids, np.flatnonzero(network.emitters).tolist())
-    found["leakage from pipe"] = _names(link_ids, np.flatnonzero(leaks).tolist())
+    found["leakage from pipe"] = _names(link_ids, np.flatnonzero(network.leaks).tolist())
     found["head pattern of reservoir"] = [
         node_ids[reservoir.node]
         for reservoir in network.reservoirs

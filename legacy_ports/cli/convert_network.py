@@ -39,7 +39,7 @@ def to_deck(args: argparse.Namespace) -> Output:
     from legacy_ports.methods.kinney_deck import kinney_deck
     from legacy_ports.methods.lpg import lpg_deck
     from legacy_ports.methods.ncost import ncost_deck
-    from legacy_ports.methods.report import wrapped
+    from legacy_ports.render.listing import wrapped
     from legacy_ports.methods.rounds import first_round
     from legacy_ports.methods.wood import wood_deck
 
@@ -57,7 +57,7 @@ def to_deck(args: argparse.Namespace) -> Output:
         files[path] = PRICE_DECK.dumps(deck.prices, namelist=not path.lower().endswith(".dat"))
         options = f"--prices {shlex.quote(path)}"
     command = f"pipedeck {args.to} {shlex.quote(args.out)} {options}".rstrip()
-    remarks = [*wrapped(deck.derived), *wrapped(_key(deck)), f"run: {printable(command)}"]
+    remarks = [*wrapped(deck.derived, indent=2), *wrapped(_key(deck), indent=2), f"run: {printable(command)}"]
     if is_namelist:
         comments = "\n".join(remarks).split("\n")
         text += "\n" + "".join(f"! {line}\n" for line in comments)

@@ -15,11 +15,11 @@ from cardio.wording import listed
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import InputPath, OutputPath
 from legacy_ports.cli.output import Output, check_outputs, paths_in
-from legacy_ports.handover.exports import CSV_TABLES, csv_files, features
-from legacy_ports.handover.page.document import document
-from legacy_ports.handover.programs import handover_of
+from legacy_ports.render.exports import CSV_TABLES, csv_files, features
+from legacy_ports.handover.document import document
+from legacy_ports.render.designs import design_of
 from legacy_ports.handover.provenance import Provenance, fingerprint, is_stream
-from legacy_ports.handover.record import Handover
+from legacy_ports.results import Design
 
 
 def prepare(args: argparse.Namespace, command_line: Sequence[str]) -> Provenance:
@@ -76,7 +76,7 @@ def _check_folder(args: argparse.Namespace) -> None:
 
 def handed_over(args: argparse.Namespace, output: Output, provenance: Provenance) -> Output:
     """The output with the files that were asked for. The page has all the run's warnings."""
-    design = replace(handover_of(output.result), warnings=output.warnings)
+    design = replace(design_of(output.result), warnings=tuple(output.warnings))
     files, notes = dict(output.files), list(output.warnings)
     if args.report is not None:
         files[args.report] = document(design, provenance)
@@ -89,14 +89,14 @@ def handed_over(args: argparse.Namespace, output: Output, provenance: Provenance
     return output._replace(files=files, warnings=notes)
 
 
-def _coordinate_warnings(design: Handover, crs: str | None) -> list[str]:
+def _coordinate_warnings(design: Design, crs: str | None) -> list[str]:
     notes = []
-    if unplaced := [node.id for node in design.nodes if node.position is None]:
+    if unplaced := [node.id for node in design.all_nodes if node.position is None]:
         notes.append(
             f"the file has no coordinates for {listed('node', unplaced)}: in the GeoJSON, these "
             "and their links have no geometry"
         )
-    positions = [node.position for node in design.nodes if node.position is not None]
+    positions = [node.position for node in design.all_nodes if node.position is not None]
     if crs is None:
         notes.append(
             "without --crs, a GIS takes the GeoJSON's coordinates for longitude and latitude"

@@ -8,7 +8,6 @@ from typing import Literal
 
 from cardio.errors import InputError
 
-SIZING_OPTIONS = ("costs", "pressures", "min_pressure", "demand_nodes_only", "pipes")
 TABLE_OPTIONS = ("nodes", "links", "units")
 HANDOVER_OPTIONS = ("report", "tables", "geojson", "crs")
 _OUTPUTS = {
@@ -90,22 +89,6 @@ def add_arithmetic(parser: argparse.ArgumentParser, *, chops_deck: bool = True) 
     )
 
 
-def add_energy_options(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--energy-price",
-        type=non_negative_number,
-        metavar="PRICE",
-        help="of a kWh: minimise pipes plus the present worth of pumping energy",
-    )
-    parser.add_argument(
-        "--years", type=positive_number, metavar="N", help="of pumping to pay for (default: 20)"
-    )
-    parser.add_argument(
-        "--interest",
-        type=_percentage,
-        metavar="PERCENT",
-        help="a year, as in 5 or 5%% (default: 5)",
-    )
 
 
 def add_outputs(parser: argparse.ArgumentParser, *kinds: Literal["plot", "inp", "csv"]) -> None:
@@ -175,14 +158,6 @@ def non_negative_number(text: str) -> float:
     return value
 
 
-def _percentage(text: str) -> float:
-    """A rate in percent. A bare 0.05 is refused, for it may well mean 5%."""
-    value = non_negative_number(text.removesuffix("%"))
-    if 0 < value < 0.25 and not text.endswith("%"):
-        raise argparse.ArgumentTypeError(
-            f"found {text!r}, expected percent: {100 * value:g}, or {text}% if so little is meant"
-        )
-    return value
 
 
 def add_network_tables(parser: argparse.ArgumentParser) -> None:
@@ -202,39 +177,9 @@ def add_network_tables(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_sizing_task(parser: argparse.ArgumentParser, *, pipes: bool = True) -> None:
-    """The options with which a historical method sizes an EPANET network, or two tables."""
-    group = parser.add_argument_group(
-        "sizing your own network (give --costs, and --min-pressure, --pressures or both)"
-    )
-    for name, columns in (
-        ("--costs", "diameter,unit_cost in the network's units"),
-        ("--pressures", "node,min_pressure_head,max_pressure_head, in m or ft"),
-    ):
-        group.add_argument(name, type=InputPath, metavar="FILE", help=f"CSV of {columns}")
-    group.add_argument(
-        "--min-pressure", metavar="P", help="at every junction: 30m, 100ft, 40psi, 3bar or 300kPa"
-    )
-    group.add_argument(
-        "--demand-nodes-only",
-        action="store_true",
-        help="exempt junctions without a demand from --min-pressure",
-    )
-    # Where the method cannot keep pipes, the flag is taken only to say which commands can.
-    group.add_argument(
-        "--pipes",
-        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
-        metavar="ID,...",
-        help="size these, and keep the rest (default: all)" if pipes else argparse.SUPPRESS,
-    )
-    add_network_tables(parser)
-    parser.set_defaults(default_of=parser.get_default)
 
 
 def any_given(args: argparse.Namespace, names: tuple[str, ...]) -> bool:
     return any(getattr(args, name) not in (None, False) for name in names)
 
 
-def is_for_a_network(args: argparse.Namespace, file: str | None) -> bool:
-    """Whether the arguments are not a deck's. Its name does not tell: a deck may end in .inp."""
-    return file is None or any_given(args, SIZING_OPTIONS + TABLE_OPTIONS)

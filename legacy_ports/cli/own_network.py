@@ -1,5 +1,7 @@
 """Running a historical method on the user's own network, where a deck would stand."""
 
+from legacy_ports.cli.declared import check_given, given_options
+from legacy_ports.sizing.requirements import Requirements
 import argparse
 import math
 import time
@@ -22,36 +24,20 @@ _FOR_ANY_METHOD = (
     *TABLE_OPTIONS,
     *("deck", "file", "corrected", "blanks", "json", "plot", "inp", "csv"),
 )
-_NAMED_IN_ERRORS = ("min_pressure", "pipes", "costs")
 
 
 def read_task(args: argparse.Namespace, file: str | None) -> "SizingTask":
     """The task that the options of `add_sizing_task` state."""
     has_tables(args, file)
-    if args.costs is None:
-        raise InputError("give the price list for this network: --costs FILE")
-    if args.min_pressure is None and args.pressures is None:
-        raise InputError("give the limits: --min-pressure (as in 30m or 40psi) or --pressures FILE")
-    from cardio.epanet.engine import Engine
-    from cardio.sizing import read_costs, read_pressures
+    check_given(args)
     from legacy_ports.methods import sizing_task
 
     network = network_file(args, file)
     if not network.section("JUNCTIONS"):
         raise InputError(f"--costs is for an EPANET network, and {network.name} has no [JUNCTIONS]")
-    with Engine(network) as engine:
-        units = engine.units
-    costs = read_costs(args.costs, units=units)
-    pressures = () if args.pressures is None else read_pressures(args.pressures, units=units)
-    with errors_naming_flags(_NAMED_IN_ERRORS):
-        return sizing_task(
-            network,
-            costs,
-            min_pressure=args.min_pressure,
-            demand_nodes_only=args.demand_nodes_only,
-            pressures=pressures,
-            pipes=args.pipes,
-        )
+    options = given_options(args, Requirements, network)
+    with errors_naming_flags(SIZING_OPTIONS):
+        return sizing_task(network, **options)
 
 
 def run_ncost(args: argparse.Namespace) -> Output:
@@ -109,8 +95,7 @@ def _run(
     size: Callable[["SizingTask"], "MethodDesign"],
     passed_on: Sequence[str] = (),
 ) -> Output:
-    from legacy_ports.methods.report import as_json, listing, rows
-    from legacy_ports.methods.verdict import shortfall
+    from legacy_ports.cli.sized import output_of
 
     for name, value in vars(args).items():
         if name not in (*_FOR_ANY_METHOD, *passed_on) and value != args.default_of(name):
@@ -119,14 +104,6 @@ def _run(
                 f"pipedeck convert --to {command} writes the deck"
             )
     task = read_task(args, file)
-    with errors_naming_flags(_NAMED_IN_ERRORS):
+    with errors_naming_flags(SIZING_OPTIONS):
         design = size(task)
-    return Output(
-        listing=lambda: listing(design),
-        data=lambda: as_json(design),
-        warnings=design.warnings,
-        result=design,
-        rows=lambda: rows(design),
-        files={args.inp: design.file.to_bytes()} if args.inp else {},
-        failure=shortfall(design.audit),
-    )
+    return output_of(args, design)

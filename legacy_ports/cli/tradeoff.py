@@ -1,5 +1,7 @@
 """The flags of `pipedeck design` that concern resilience, and the files of a front."""
 
+from legacy_ports.design import DesignResult
+from legacy_ports.design.resilience.wish import MOST_POINTS
 import argparse
 import os
 import re
@@ -15,10 +17,6 @@ from legacy_ports.cli.options import (
 )
 from legacy_ports.cli.output import paths_in
 
-if TYPE_CHECKING:
-    from legacy_ports.design import DesignResult
-
-MOST_POINTS = 5000
 _POINT_FILE = re.compile(r"point-\d+\.inp")
 
 
@@ -69,7 +67,7 @@ def check_front_options(args: argparse.Namespace) -> None:
             raise InputError(Problem("has a name that the points' files need", path, hint=hint))
 
 
-def point_files(args: argparse.Namespace, result: "DesignResult") -> dict[Any, str | bytes]:
+def point_files(args: argparse.Namespace, result: DesignResult) -> dict[Any, str | bytes]:
     if args.inp_folder is None:
         return {}
     return {
@@ -78,7 +76,7 @@ def point_files(args: argparse.Namespace, result: "DesignResult") -> dict[Any, s
     }
 
 
-def stale_files(args: argparse.Namespace, result: "DesignResult") -> list[str]:
+def stale_files(args: argparse.Namespace, result: DesignResult) -> list[str]:
     """A warning, if the folder holds points that this front does not replace."""
     if args.inp_folder is None or not os.path.isdir(args.inp_folder):
         return []

@@ -3,7 +3,9 @@
 from cardio.epanet.edit import Segment
 from legacy_ports.design.api import design
 from legacy_ports.design.resilience.api import tradeoff
-from legacy_ports.design.result import DesignResult, FrontPoint, LoadingResult, SizedPipe
+from legacy_ports.design.result import DesignResult, FrontPoint
+from legacy_ports.results import LoadingResult, SizedPipe
+from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.design.search.multistart import Progress
 
 __all__ = [
@@ -11,6 +13,7 @@ __all__ = [
     "FrontPoint",
     "LoadingResult",
     "Progress",
+    "Requirements",
     "Segment",
     "SizedPipe",
     "design",

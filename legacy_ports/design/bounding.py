@@ -16,8 +16,8 @@ from legacy_ports.design.bounds import (
     lower_bound,
 )
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.result import CostBound
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.results import CostBound
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
 
 MOST_LOADINGS = 4
@@ -34,7 +34,7 @@ def obstacle(problem: SizingProblem) -> str | None:
         "tanks over time": problem.has_storage,
         "tanks that start full or empty": bool((room < NEAR_A_LIMIT).any()),
         "controls or rules": bool(network.controls or network.rule_count),
-        "emitters or leakage": bool(network.emitters.any() or network.leak_areas.any()),
+        "emitters or leakage": bool(network.emitters.any() or network.leaks.any()),
     }
     found = [name for name, is_present in features.items() if is_present]
     if not found:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from cardio.files import FilePath
-from legacy_ports.handover.page.document import document
-from legacy_ports.handover.programs import handover_of
+from legacy_ports.handover.document import document
+from legacy_ports.render.designs import design_of
 from legacy_ports.handover.provenance import Provenance, fingerprint
 
 
-def report_page(result: Any, *, inputs: Sequence[FilePath] = (), command: str | None = None) -> str:
+def report_page(result: object, *, inputs: Sequence[FilePath] = (), command: str | None = None) -> str:
     """The report of a design, as one HTML page that needs no other file and no network.
 
     It has the verdict and what was not checked, the bill of quantities, maps, the limits, the
@@ -46,4 +46,4 @@ def report_page(result: Any, *, inputs: Sequence[FilePath] = (), command: str | 
     >>> "Bill of quantities" in page
     True
     """
-    return document(handover_of(result), Provenance(tuple(map(fingerprint, inputs)), command))
+    return document(design_of(result), Provenance(tuple(map(fingerprint, inputs)), command))

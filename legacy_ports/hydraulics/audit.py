@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from cardio.network import Junction, Network
 from cardio.wording import listed
@@ -11,6 +11,11 @@ from legacy_ports.hydraulics.state import FlowState
 from legacy_ports.hydraulics.steady import solve
 
 TOLERANCE = 1e-3  # ft or m: a smaller shortfall is the optimiser's rounding
+
+
+class Margin(NamedTuple):
+    node: str | None
+    margin: float | None
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,11 @@ class Audit:
     def feasible(self) -> bool:
         """Whether nothing that was checked fails. With no limit to check, it is True."""
         return not self.faults
+
+    @property
+    def critical(self) -> Margin:
+        """The junction with the least margin, and that margin."""
+        return Margin(self.node, self.min_margin)
 
     def failure(self, advice: str = "") -> str | None:
         """Why the design is not feasible, and then `advice`; None if it is feasible."""

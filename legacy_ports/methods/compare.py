@@ -21,8 +21,7 @@ from legacy_ports.methods.lpg import by_lpg
 from legacy_ports.methods.ncost import by_ncost
 from legacy_ports.methods.obstacles import why_not
 from legacy_ports.methods.prices import NOT_BUILT
-from legacy_ports.methods.task import SizingTask
-from legacy_ports.methods.verdict import epanet_verdict, shortfall
+from legacy_ports.methods.task import REQUIREMENTS, SizingTask
 from legacy_ports.methods.wood import by_wood
 
 DEFAULT_SECONDS = 60.0
@@ -115,7 +114,7 @@ def showing_of(contender: Contender, task: SizingTask, allowance: Allowance) -> 
         return Showing(contender, "no design", f"internal error: {error!r}")
     own = tuple(warning for warning in warnings if warning not in task.warnings)
     status: Status = "feasible" if audit.feasible else "not feasible"
-    return Showing(contender, status, shortfall(audit), cost, audit, time.monotonic() - began, own)
+    return Showing(contender, status, audit.failure(), cost, audit, time.monotonic() - began, own)
 
 
 def _load_libraries() -> None:
@@ -146,23 +145,14 @@ def _run(
 
 def _by_design(task: SizingTask, allowance: Allowance) -> tuple[float, Audit, tuple[str, ...]]:
     """With the same products, pipes, limits and instant as the others."""
-
-    def pressure(head: float | None, elevation: float) -> float | None:
-        return None if head is None else round(head - elevation, 9)
-
-    limits = [
-        PressureLimit(j.id, pressure(j.min_head, j.elevation), pressure(j.max_head, j.elevation))
-        for j in task.network.junctions
-    ]
+    asked = task.problem.asked
     chooses_its_time = allowance.time_limit is None and allowance.starts is None
     result = design(
         task.file,
-        [*[NOT_BUILT] * task.may_omit, *task.sizes],
-        pressures=limits,
-        pipes=task.sized,
+        **{name: getattr(asked, name) for name in REQUIREMENTS},
         steady=True,
         time_limit=None if chooses_its_time else SEARCH_SHARE * allowance.seconds,
         starts=allowance.starts,
         seed=allowance.seed,
     )
-    return result.total_cost, epanet_verdict(task, result.file)[1], result.warnings
+    return result.total_cost, result.audit, result.warnings

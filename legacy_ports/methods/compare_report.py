@@ -6,7 +6,8 @@ from typing import Any
 from cardio.errors import printable
 from legacy_ports.common.tables import Column, table
 from legacy_ports.methods.compare import Showing
-from legacy_ports.methods.report import joined, units_json, wrapped
+from legacy_ports.render.data import units_json
+from legacy_ports.render.listing import joined, wrapped
 from legacy_ports.methods.task import SizingTask
 
 # Warnings without which a row would mislead. The rest are in the JSON.
@@ -52,7 +53,7 @@ def listing(task: SizingTask, showings: Sequence[Showing]) -> str:
     return joined(
         ["THE METHODS COMPARED", printable(task.network.title)],
         table(columns, cells),
-        wrapped(reasons),
+        wrapped(reasons, indent=2),
         [*_least_costs(showings), checked],
     )
 

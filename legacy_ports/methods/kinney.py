@@ -5,6 +5,7 @@ the design with one size a reach and for their own total. His linear program is 
 more, with the listed sizes about that design and with EPANET's losses.
 """
 
+from legacy_ports.sizing.tree import option_losses, tree_program
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -19,7 +20,7 @@ from legacy_ports.lp import Builder, Solver, solve
 from legacy_ports.methods.friction import epanet_loss
 from legacy_ports.methods.kinney_deck import kinney_deck, pipe_runs
 from legacy_ports.methods.prices import inches
-from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, tapered
+from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign
 from legacy_ports.methods.rounds import Round, lays_every_pipe, run_rounds
 from legacy_ports.methods.task import SizingTask
 from legacy_ports.methods.tree import Limb, supply_tree, worst_served
@@ -110,6 +111,7 @@ def _propose(asked: Round, corrected: bool, solver: Solver) -> MethodAnswer:
             f"Sizes: Kinney's linear program, solved again with {offered} and EPANET's losses.",
         ),
         warnings=tuple(warnings),
+        flows=_signed_flows(limbs),
         own_cost=result.total_cost,
         own_basis="the pipes that flow, in Kinney's standard sizes and by Scobey's formula",
     )
@@ -142,36 +144,36 @@ def _can_serve(task: SizingTask, limbs: list[Limb], offers: Offers) -> bool:
     return worst_served(task, limited)[1] >= 0
 
 
+def _signed_flows(limbs: list[Limb]) -> dict[str, float]:
+    return {
+        limb.pipe.id: limb.flow if limb.pipe.start == limb.upstream else -limb.flow for limb in limbs
+    }
+
+
 def _linear_program(
     task: SizingTask, limbs: list[Limb], offers: Offers, solver: Solver
 ) -> tuple[dict[str, tuple[LaidLength, ...]], dict[str, float]]:
-    """Kinney's rows L, H and S, with a size's share in place of its length; and the heads."""
-    source = task.network.reservoirs[0]
-    lp = Builder()
-    shares, loss_to = {}, {}
-    for limb in limbs:
-        pipe, sizes = limb.pipe, offers[limb.pipe.id]
-        least_head = task.junctions[limb.node].min_head
-        allowable = np.inf if least_head is None else source.head - least_head
-        shares[pipe.id] = lp.add_columns([size.unit_cost * pipe.length for size in sizes])
-        loss_to[limb.node] = lp.add_columns([0.0], upper=allowable)
+    """The lengths of each size, and the heads."""
+    problem, (source,) = task.problem, task.network.reservoirs
+    system, options, signed = problem.system, problem.options, _signed_flows(limbs)
+    products = [[options.measures[at].product for at in row] for row in options.measure.tolist()]
+    offered = np.array(
+        [[size in offers[name] for size in row] for name, row in zip(task.sized, products, strict=True)]
+    )
+    losses = option_losses(problem, np.array([[signed.get(name, 0.0) for name in system.link_ids]]))
+    least = [-np.inf if each.min_head is None else each.min_head for each in task.network.junctions]
+    program = tree_program(problem, offered, losses, np.array([*least, -np.inf]))
+    program.lp.add_entries(program.lp.add_equalities(source.head), program.heads[0, -1], 1.0)
+    solution = solve(program.lp.build(), solver=solver)
+    if not solution.optimal:
+        raise NoSolution(f"the linear program could not be solved ({solution.status})")
 
-        whole_length, loss_row = lp.add_equalities([1.0, 0.0])
-        losses = [epanet_loss(task, pipe, size, limb.flow) for size in sizes]
-        lp.add_entries(whole_length, shares[pipe.id], 1.0)
-        lp.add_entries(loss_row, shares[pipe.id], losses)
-        lp.add_entries(loss_row, loss_to[limb.node], -1.0)
-        if limb.upstream != source.id:
-            lp.add_entries(loss_row, loss_to[limb.upstream], 1.0)
-    x = solve(lp.build(), solver=solver).x
-
-    layout = {}
-    for limb in limbs:
-        pipe = limb.pipe
-        lengths = (x[shares[pipe.id]] * pipe.length).tolist()
-        parts = list(map(LaidLength, offers[pipe.id], lengths))
-        layout[pipe.id] = tapered(parts, pipe.length, 1.0 if pipe.start == limb.upstream else -1.0)
-    return layout, {name: source.head - float(x[column][0]) for name, column in loss_to.items()}
+    lengths = program.shares(solution.x) * system.length[problem.sized, None]
+    layout = {
+        name: tuple(LaidLength(size, part) for size, part in zip(row, parts, strict=True) if size and part)
+        for name, row, parts in zip(task.sized, products, lengths.tolist(), strict=True)
+    }
+    return layout, dict(zip(system.node_ids, solution.x[program.heads[0]].tolist(), strict=True))
 
 
 def _cost(layout: Mapping[str, tuple[LaidLength, ...]]) -> float:

@@ -20,7 +20,7 @@ from legacy_ports.alperovits_shamir.result import Method
 from legacy_ports.lp import Solver
 from legacy_ports.methods.decks import DeckNumbers, MethodDeck, span_of
 from legacy_ports.methods.friction import equivalent_coefficient
-from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, tapered
+from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign
 from legacy_ports.methods.rounds import Round, lays_every_pipe, run_rounds
 from legacy_ports.methods.task import SizingTask
 
@@ -178,9 +178,11 @@ def _propose(asked: Round, **search: Any) -> MethodAnswer:
     for pipe, link in zip(task.open_pipes, result.links, strict=True):
         if pipe.id not in task.kept:
             parts = [LaidLength(products[each.diameter], each.length) for each in link.segments]
-            layout[pipe.id] = tapered(parts, pipe.length, link.flows[0])
+            layout[pipe.id] = tuple(parts)
     heads = {name: result.audit.state.heads[str(number)] for name, number in numbers.nodes.items()}
     remarks = [warning for warning in result.warnings if "the audit" not in warning]
     remarks += [f"by its own account, {result.failure}"] if result.failure else []
     warnings = [numbers.in_users_ids(remark) for remark in remarks]
-    return MethodAnswer(layout, heads, posed.derived, (*lays_every_pipe(task), *warnings))
+    flows = {pipe.id: link.flows[0] for pipe, link in zip(task.open_pipes, result.links, strict=True)}
+    notes = (*lays_every_pipe(task), *warnings)
+    return MethodAnswer(layout, heads, posed.derived, notes, flows=flows)

@@ -10,7 +10,7 @@ from cardio.errors import InputError, Problem
 from cardio.network.graph import Forest, Graph, spanning_forest
 from cardio.wording import listed
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.methods.task import PLACEHOLDER, SizingTask
+from legacy_ports.methods.task import SizingTask
 
 COMMANDS = ("ncost", "wood", "kinney", "lpg", "design")
 MOST_PIPES = {"wood": 500, "lpg": 2000, "ncost": 2500}  # as their decks allow
@@ -41,7 +41,7 @@ def check_applies(task: SizingTask, command: str) -> None:
     if (stranded := _forest(task).unreached).size:
         names = listed("junction", [network.nodes[node].id for node in stranded])
         raise InputError(Problem(f"no open pipes lead from a source to {names}", task.file.name))
-    unsized = PLACEHOLDER * task.sizes[0].bore
+    unsized = task.problem.options.placeholder
     if blank := [p.id for p in task.open_pipes if p.id in task.kept and p.diameter < unsized]:
         raise InputError(
             f"pipes: leaves out {listed('pipe', blank)}, with no real diameter to keep"
@@ -92,7 +92,7 @@ def _devices(task: SizingTask) -> Iterator[Obstacle]:
         yield Obstacle(f"the controls or rules of {listed('pipe', switched)}")
     if emitting := [model.node_ids[node] for node in np.flatnonzero(model.emitters)]:
         yield Obstacle(f"the emitter at {listed('junction', emitting)}")
-    leaks = np.flatnonzero(model.leak_areas + model.leak_expansions)
+    leaks = np.flatnonzero(model.leaks)
     if leaking := [model.link_ids[link] for link in leaks]:
         yield Obstacle(f"the leakage of {listed('pipe', leaking)}")
     if model.options.pressure_demand:

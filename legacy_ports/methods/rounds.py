@@ -15,7 +15,15 @@ from legacy_ports.methods.friction import Duties, depends_on_duty, duty_at, usua
 from legacy_ports.methods.obstacles import check_applies
 from legacy_ports.methods.result import MethodAnswer, MethodDesign, PricedPipe
 from legacy_ports.methods.task import SizingTask
-from legacy_ports.methods.verdict import TOLERANCE, epanet_verdict, sized_file
+from legacy_ports.sizing.limits import TOLERANCE
+from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.findings.summary import design_of
+from legacy_ports.sizing.layout import shares_of, tapered
+from legacy_ports.results import Chapter, Field, Figure, Table
+from legacy_ports.results.design import extended
+from legacy_ports.methods.prices import NOT_BUILT
+from legacy_ports.methods.result import LaidLength
+import numpy as np
 
 MOST_ROUNDS = 10
 MATCHING_ROUNDS = 3  # after which the coefficients stay, so that stricter limits can take effect
@@ -52,12 +60,12 @@ def run_rounds(
     for number in range(1, MOST_ROUNDS + 1):
         try:
             proposal = propose(asked)
-            design = _judged(task, method, proposal)
+            design = _judged(task, method, proposal, _changes(task, asked, number))
         except NoSolution:
             if designs:
                 break
             raise
-        designs.append(replace(design, derived=(*design.derived, *_changes(task, asked, number))))
+        designs.append(design)
         flows = design.audit.state.flows
         if design.audit.feasible and (asked.is_matched or not needs_matching):
             break
@@ -75,31 +83,50 @@ def _rank(design: MethodDesign) -> tuple[float, float]:
     return 0.0 if audit.feasible else -(audit.min_margin or 0.0), design.total_cost
 
 
-def _judged(task: SizingTask, method: str, proposal: MethodAnswer) -> MethodDesign:
-    file = sized_file(task, proposal.layout)
-    network, audit = epanet_verdict(task, file)
-    pipes = tuple(
-        PricedPipe(
-            id=pipe.id,
-            start=pipe.start,
-            end=pipe.end,
-            stretches=proposal.layout[pipe.id],
-            flow=audit.state.flows[pipe.id],
-            own_diameter=proposal.own_diameters.get(pipe.id),
+def _judged(
+    task: SizingTask, method: str, proposal: MethodAnswer, changes: list[str]
+) -> MethodDesign:
+    problem, options = task.problem, task.problem.options
+    flows = np.array([proposal.flows.get(name, 0.0) for name in problem.system.link_ids])
+    layout = tapered(problem, shares_of(problem, proposal.layout), flows)
+    design = design_of(layout, audit_layout(problem, layout), method)
+    ends = {pipe.id: (pipe.start, pipe.end) for pipe in task.open_pipes}
+    pipes = []
+    for number, name in enumerate(task.sized):
+        stretches = tuple(
+            LaidLength(options.measures[options.measure[number, option]].product or NOT_BUILT, part)
+            for option, part in layout.pipes[number]
         )
-        for pipe in task.open_pipes
-        if pipe.id not in task.kept
+        flow, own = design.audit.state.flows[name], proposal.own_diameters.get(name)
+        pipes.append(PricedPipe(name, *ends[name], stretches, flow, own))
+    derived = (*proposal.derived, *changes)
+    own_figure = Figure("Its own figure", proposal.own_cost, proposal.own_basis)
+    own_sizes = Table(
+        "The method's own diameters",
+        [Field("pipe", "Pipe"), Field("diameter", "Continuous", task.units.diameter, 1)],
+        list(proposal.own_diameters.items()),
     )
-    return MethodDesign(
-        method=method,
-        pipes=pipes,
-        file=file,
-        network=network,
-        audit=audit,
-        derived=proposal.derived,
+    return extended(
+        design,
+        MethodDesign,
+        warnings=(*task.warnings, *proposal.warnings),
+        figures=[own_figure] * (proposal.own_cost is not None),
+        chapters=[
+            Chapter("Derived for the method", derived, listed="before"),
+            Chapter("At the demand designed for", tables=[own_sizes, design.junction_table()], listed="after"),
+        ],
+        repeatability="The same command, inputs and versions give the same design, unless a time "
+        "limit ends the search; a warning says so if it did.",
+        data={
+            "method": method,
+            "own_cost": proposal.own_cost,
+            "own_diameters": dict(proposal.own_diameters),
+            "derived": derived,
+        },
+        pipes=tuple(pipes),
+        derived=derived,
         own_cost=proposal.own_cost,
         own_basis=proposal.own_basis,
-        warnings=(*task.warnings, *proposal.warnings),
     )
 
 

@@ -1,5 +1,6 @@
 """The picture that goes with each kind of result."""
 
+from legacy_ports.schaake_lai.as_design import heads_design
 import io
 import math
 from collections.abc import Sequence
@@ -12,15 +13,19 @@ from matplotlib.figure import Figure
 from legacy_ports import kinney, schaake_lai, wood
 from legacy_ports.alperovits_shamir import LpgResult
 from legacy_ports.hydraulics.analysis import FlowResult
-from legacy_ports.hydraulics.audit import TOLERANCE
-from legacy_ports.kinney.network import AUDIT_TOLERANCE
+from legacy_ports.design import DesignResult
+from legacy_ports.render.designs import design_of
+from legacy_ports.render.scene import scenes
+from legacy_ports.results import Design, NetworkResults
+from legacy_ports.results.steady import SteadyCase, steady_design, analysed
+from legacy_ports.kinney.as_design import laterals_design
 from legacy_ports.plots.front import draw_front
 from legacy_ports.plots.gallery import draw_gallery, gallery_width
-from legacy_ports.plots.maps import audit_note, margin_map, pressure_sheet, warnings_note
-from legacy_ports.plots.outline import NARROWEST, Outline, outline_of
+from legacy_ports.plots.designs import design_sheet, warnings_note
+from legacy_ports.plots.network import NARROWEST, NetworkMap
 from legacy_ports.plots.profiles import draw_profile, profile_key
 from legacy_ports.plots.searches import draw_evaluations, draw_iterations, draw_surface, has_surface
-from legacy_ports.plots.sheet import GrowingSheet, Sheet, house_style
+from legacy_ports.plots.sheet import GrowingSheet, Sheet, house_style, short
 from legacy_ports.plots.staging import Step, draw_plan
 from legacy_ports.schaake_lai.single_pipe import StagedCase
 
@@ -57,7 +62,7 @@ def figure(result: Any) -> Figure:
     >>> from legacy_ports.hydraulics import flow
     >>> drawn = figure(flow(read_flow_deck("fixtures/wood/flow_pumped_town.nml")))
     >>> drawn.texts[0].get_text()
-    'Pipe sizes and pressures'
+    'The least pressure head at each node, and bores in in'
     """
     with house_style():
         return _sheet(result).finished()
@@ -102,50 +107,44 @@ def picture(result: Any, kind: str) -> bytes:
 
 
 @singledispatch
-def _sheet(result: Any) -> Sheet:
-    """The results of `design` and `branched` are told by their fields: both are slow to import."""
-    if getattr(result, "front", None):
-        sheet = Sheet(NARROWEST, _LARGE_CHART)
-        draw_front(sheet, sheet.figure.add_subplot(), result)
-        return sheet
-    if hasattr(result, "works"):
-        from legacy_ports.plots.sizing import design_sheet
-
-        return design_sheet(result)
-    if hasattr(result, "lift"):
-        return _branched_scheme(result)
-    if hasattr(result, "network") and hasattr(result, "audit"):
-        return _audited_map(result)
+def _sheet(result: object) -> Sheet:
     raise TypeError(f"result: a {type(result).__name__} has no picture")
 
 
-_sheet.register(FlowResult, pressure_sheet)
+@_sheet.register
+def _design(result: Design | schaake_lai.NcostResult) -> Sheet:
+    return design_sheet(design_of(result))
 
 
-def _branched_scheme(result: Any) -> Sheet:
-    audit, outline = result.audit, outline_of(result.network, result.file)
-    periods = f"{audit.periods} period{'s' * (audit.periods != 1)}"
-    verdict = "feasible" if audit.feasible else "NOT FEASIBLE"
-    note = f"Audit: {verdict} (in the {periods} with a demand). Sizes are bores."
-    sheet = GrowingSheet(outline.width)
-    margin_map(sheet, outline, audit.margins, {}, [note + warnings_note(result.warnings)])
+@_sheet.register
+def _design_or_front(result: DesignResult) -> Sheet:
+    if not result.front:
+        return design_sheet(result)
+    sheet = Sheet(NARROWEST, _LARGE_CHART)
+    draw_front(sheet, sheet.figure.add_subplot(), result)
     return sheet
 
 
 @_sheet.register
-def _least_cost_network(result: schaake_lai.NcostResult) -> Sheet:
-    count = len(result.patterns)
-    notes = [f"Of {count} demand patterns, the one that fares worst."] if count > 1 else []
-    if any(operation.overdrawn_sources for operation in result.patterns):
-        notes.append("SUPPLY EXCEEDED: the audit draws more from a source than it has.")
-    return _audited_map(result, notes=notes)
+def _analysis(result: FlowResult) -> Sheet:
+    """The unchanged network of `flow`."""
+    drawn, title = NetworkMap(analysed(result)), short(result.network.title)
+    others = "; the changed cases are not drawn" if result.cases else ""
+    note = f"{title + ': one' if title else 'One'} steady state{others}. No limit was checked."
+    sheet = GrowingSheet(drawn.width)
+    scene = scenes.pressures(drawn.network, fails=False)
+    drawn.draw(sheet, scene, [note + warnings_note(result.warnings)])
+    return sheet
+
+
+@_sheet.register
+def _allocation(result: schaake_lai.HeadsResult) -> Sheet:
+    return design_sheet(heads_design(result))
 
 
 @_sheet.register
 def _expansion(result: schaake_lai.ExpansionResult) -> Sheet:
-    sheet = _audited_map(
-        result, notes=["The whole plan built; each margin is the least of any stage."]
-    )
+    sheet = design_sheet(design_of(result))
     (axes,) = sheet.charts(1)
     steps = [Step(p.year, p.demand, f"{p.year:g}: ${1000 * p.outlay:,.0f}") for p in result.plan]
     draw_plan(sheet, axes, result.demands, steps)
@@ -182,14 +181,13 @@ def _capacities(staged: StagedCase) -> list[float]:
 
 @_sheet.register
 def _laterals(result: kinney.KinneyResult | kinney.LeoansResult | kinney.LakmlpResult) -> Sheet:
-    outline = outline_of(result.network, loss="entry loss")
-    outline.tanks = {node.id for node in result.network.reservoirs[1:]}  # the first is the source
+    design = design_of(result) if isinstance(result, kinney.KinneyResult) else laterals_design(result)
     if isinstance(result, kinney.LakmlpResult):
-        return _audited_map(result, outline, tolerance=AUDIT_TOLERANCE)
+        return design_sheet(design)
     laterals = result.laterals
     is_gallery, columns = len(laterals) > MOST_CHARTS, _columns(len(laterals))
     width = gallery_width(len(laterals)) if is_gallery else _THREE_CHARTS * (columns == 3)
-    sheet = _audited_map(result, outline, width=width, tolerance=AUDIT_TOLERANCE)
+    sheet = design_sheet(design, width=width)
     if is_gallery:
         sheet.heading(f"All {len(laterals):,} laterals, each to its own scale")
         sheet.key(profile_key())
@@ -203,17 +201,14 @@ def _laterals(result: kinney.KinneyResult | kinney.LeoansResult | kinney.LakmlpR
 
 @_sheet.register
 def _descent(result: wood.WoodResult) -> Sheet:
-    sheet = _audited_map(result)
+    sheet = design_sheet(design_of(result))
     draw_evaluations(sheet, sheet.charts(1)[0], result.evaluations)
     return sheet
 
 
 @_sheet.register
 def _gradient_search(result: LpgResult) -> Sheet:
-    count = len(result.audits)
-    notes = [f"Loading {result.loading} of {count}, the tightest."] if count > 1 else []
-    outline = outline_of(result.network, unit=result.problem.diameter_unit)
-    sheet = _audited_map(result, outline, notes=notes)
+    sheet = design_sheet(design_of(result))
     if result.loops:
         draw_iterations(sheet, sheet.charts(1)[0], [result])
     if has_surface(result):
@@ -232,23 +227,6 @@ def _searches_compared(results: list[LpgResult]) -> Sheet:
     return sheet
 
 
-def _audited_map(
-    result: Any,
-    outline: Outline | None = None,
-    *,
-    notes: Sequence[str] = (),
-    width: float = 0.0,
-    tolerance: float = TOLERANCE,
-) -> GrowingSheet:
-    """A sheet, of at least this width, that starts with a port's design under its verdict."""
-    audit, outline = (
-        result.audit,
-        outline or outline_of(result.network, getattr(result, "file", None)),
-    )
-    sheet = GrowingSheet(max(width, outline.width))
-    said = " ".join([audit_note(audit), *notes]) + warnings_note(result.warnings)
-    margin_map(sheet, outline, audit.margins, audit.state.heads, [said], tolerance=tolerance)
-    return sheet
 
 
 def _columns(charts: int) -> int:

@@ -9,9 +9,9 @@ import pytest
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.design import design
-from legacy_ports.design.define import define
+from legacy_ports.sizing.define import define
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.design.problem.requirements import Requirements
+from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.attempt import attempt
 from legacy_ports.design.search.candidate import Start, whole_candidate

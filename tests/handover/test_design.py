@@ -15,7 +15,7 @@ from legacy_ports.design import design
 from legacy_ports.design.result import CostBound, FrontPoint
 from legacy_ports.handover import report_page
 from legacy_ports.handover.programs import handover_of
-from legacy_ports.handover.tables import quantities
+from legacy_ports.render.tables import quantities
 from tests.conftest import FIXTURES
 from tests.handover.pages import Page, number, sheet
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cardio.epanet.codepages import IdNumbers
-from cardio.network import Units
+from cardio.network import ChezyManning, DarcyWeisbach, PowerLaw, Units, hazen_williams
 from cardio.network.graph import Flags, Floats
 
 Point = tuple[float, float]
@@ -277,6 +277,31 @@ class Description:
     def is_pipe(self) -> Flags:
         """By link; a pipe may have a check valve."""
         return np.array([kind.is_pipe for kind in self.link_kinds], dtype=bool)
+
+    @property
+    def friction(self) -> PowerLaw | DarcyWeisbach:
+        """The file's law, for its flow unit as EPANET rounds it."""
+        units = self.units.as_in_epanet()
+        if self.options.formula is Formula.DARCY_WEISBACH:
+            return DarcyWeisbach(self.options.viscosity)
+        if self.options.formula is Formula.CHEZY_MANNING:
+            return ChezyManning.of(units)
+        return hazen_williams(units)
+
+    @property
+    def leaks(self) -> Flags:
+        """By link: a crack of no area may still open under pressure."""
+        return np.asarray((self.leak_areas != 0) | (self.leak_expansions != 0))
+
+    def source_heads(self, seconds: int = 0) -> Floats:
+        """By node after the junctions, at this elapsed time; a tank is at its initial level."""
+        heads = self.elevations.copy()
+        for tank in self.tanks:
+            heads[tank.node] += tank.initial_level
+        for reservoir in self.reservoirs:
+            heads[reservoir.node] *= self.factor(reservoir.pattern, seconds)
+            heads[reservoir.node] += reservoir.level
+        return heads[self.junction_count :]
 
     def factor(self, pattern: TimePattern | None, seconds: int = 0) -> float:
         """The pattern's multiplier at this elapsed time; 1 for no pattern."""

@@ -1,7 +1,7 @@
 """The engine: a network that can be changed, and solved at an instant or through time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from types import TracebackType
 from typing import Self
 
@@ -18,6 +18,7 @@ from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Floats
 
 MAX_STEPS = 20_000  # a tank that fills and empties by turns can make steps of one second
+_ROUNDING = 1e-9  # ft or m: EPANET refuses a level that its change of units puts out of range
 _UNBALANCED_CODE = 1  # EPANET's warning 1, which prevails over the others of its step
 _UNSTABLE_CODE = 2  # and its warning 2, which any other hides
 
@@ -138,6 +139,19 @@ class Engine:
             self._extra_demands[node] = call("getnumdemands", node + 1)
         base = flow / self.description.options.demand_multiplier
         call("setbasedemand", node + 1, self._extra_demands[node], base)
+
+    def set_tank_levels(self, levels: Iterable[float] | None) -> None:
+        """Start the tanks at these levels, in the description's order, or else at the file's."""
+        tanks = self.description.tanks
+        levels = [tank.initial_level for tank in tanks] if levels is None else levels
+        for tank, level in zip(tanks, levels, strict=True):
+            within = min(max(level, tank.min_level + _ROUNDING), tank.max_level - _ROUNDING)
+            self._project.call("setnodevalue", tank.node + 1, EN.TANKLEVEL, within)
+
+    def scale_demands(self, factor: float) -> None:
+        """Draw the file's demands, and its inflows, times this factor."""
+        multiplier = factor * self.description.options.demand_multiplier
+        self._project.call("setoption", EN.DEMANDMULT, multiplier)
 
     def set_accuracy(self, accuracy: float) -> None:
         """Set the Accuracy option, from 1e-8 to 0.1."""

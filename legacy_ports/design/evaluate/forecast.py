@@ -21,9 +21,9 @@ from legacy_ports.design.evaluate.watch import (
     choose_models,
     watched_rows,
 )
-from legacy_ports.design.problem.limits import GREATEST_SHORTFALL, TOLERANCE
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import Hydraulics
+from legacy_ports.sizing.limits import GREATEST_SHORTFALL, TOLERANCE
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
 
 MODELS_OF_A_SPAN = 5
 MOST_EFFECTS = 2_000_000  # moves times rows

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.design.evaluate.linearised import LinearLinks
-from legacy_ports.design.problem.system import PipeSystem
+from legacy_ports.sizing.system import PipeSystem
 
 LARGEST_INVERSE = 200  # unknowns: up to here the whole inverse is cheaper than sparse factors
 PROBES = 24  # random disturbances, from which the larger networks' resistances are estimated

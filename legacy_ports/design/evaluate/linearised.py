@@ -7,7 +7,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkKind, LinkState
 from cardio.network.graph import Flags, Floats, Indices
-from legacy_ports.design.problem.system import PipeSystem
+from legacy_ports.sizing.system import PipeSystem
 
 CREEP = 0.01  # m/s: a pipe's slope vanishes with its flow, so it is taken at no less than this
 SLOPE_RANGE = (1e-5, 1e6)  # about the network's typical slope; more would spoil the matrices

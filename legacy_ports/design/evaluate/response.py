@@ -15,9 +15,9 @@ from legacy_ports.design.evaluate.linearised import (
     linearised,
 )
 from legacy_ports.design.evaluate.steady import SteadyLimits
-from legacy_ports.design.problem.limits import RATIO_WEIGHT
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import SteadyStates
+from legacy_ports.sizing.limits import RATIO_WEIGHT
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import SteadyStates
 from legacy_ports.hydraulics.matrix import head_solver
 
 

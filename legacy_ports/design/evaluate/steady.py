@@ -6,10 +6,10 @@ import numpy as np
 
 from cardio.epanet.engine import Engine, EngineError
 from cardio.network.graph import NONE, Floats
-from legacy_ports.design.evaluate.runner import impose
-from legacy_ports.design.problem.limits import RATIO_WEIGHT
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import SteadyStates
+from legacy_ports.sizing.runner import impose
+from legacy_ports.sizing.limits import RATIO_WEIGHT
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import SteadyStates
 
 ACCURACY = 1e-5  # the finest that an .inp file can ask for
 TRIALS = 200

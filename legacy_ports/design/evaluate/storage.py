@@ -7,7 +7,7 @@ of each step; these are the same steps, differentiated. Steps that are alike sha
 import numpy as np
 
 from cardio.network.graph import Floats, Indices
-from legacy_ports.design.problem.solution import Hydraulics
+from legacy_ports.sizing.run import Hydraulics
 
 FEATURES = 48  # links, of those whose flow varies most, by which steps are told apart
 AT_TRIGGER = 0.02  # ft or m from a level at which something switches

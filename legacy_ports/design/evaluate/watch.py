@@ -7,14 +7,14 @@ import numpy as np
 from cardio.epanet.engine import LinkKind, WarningKind
 from cardio.network.graph import NONE, Flags, Floats, Indices
 from legacy_ports.design.evaluate.storage import alike_steps
-from legacy_ports.design.problem.limits import (
+from legacy_ports.sizing.limits import (
     GREATEST_SHORTFALL,
     RATIO_WEIGHT,
     Limit,
     Throttling,
 )
-from legacy_ports.design.problem.sizing import ALARM_WEIGHT, SizingProblem
-from legacy_ports.design.problem.solution import Hydraulics
+from legacy_ports.sizing.problem import ALARM_WEIGHT, SizingProblem
+from legacy_ports.sizing.run import Hydraulics
 
 SECOND_BEST = 3.0  # ft or m added, in the choice of rows, to a place's margins other than its least
 DRIFT_TIMES = (1 / 3, 2 / 3, 1.0)  # shares of the span

@@ -6,7 +6,7 @@ from functools import cache
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.workers import Pool, common, is_called_off
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.sweeps import Sweep, Sweeper, Swept
 from legacy_ports.design.search.workers import POLL_SECONDS
 

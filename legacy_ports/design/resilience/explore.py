@@ -9,7 +9,7 @@ from typing import NamedTuple
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import on_interrupt
 from legacy_ports.common.workers import WorkerLost
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance
 from legacy_ports.design.resilience.crew import Crew
 from legacy_ports.design.resilience.sweeps import Sweep, Swept

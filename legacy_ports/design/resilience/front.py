@@ -11,10 +11,12 @@ from cardio.errors import InputError
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.signals import on_interrupt
-from legacy_ports.design.define import Definition
-from legacy_ports.design.evaluate.audit import audit_layout, capital_cost, whole
-from legacy_ports.design.findings.extremes import pressure_margins
-from legacy_ports.design.findings.works import pipes_and_works
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.layout import capital_cost
+from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.findings.extremes import pressure_margins
+from legacy_ports.sizing.findings.works import pipes_and_works
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance, knee
 from legacy_ports.design.resilience.explore import Explored, Show, cheapest, explore
 from legacy_ports.design.resilience.index import indexes_of
@@ -40,14 +42,6 @@ class Sought:
     point: int | None = None
     notes: tuple[str, ...] = ()
 
-    def added_to(self, result: DesignResult) -> DesignResult:
-        return replace(
-            result,
-            min_resilience=self.wish.min_resilience,
-            front=self.front,
-            point=self.point,
-            warnings=(*result.warnings, *self.notes),
-        )
 
 
 class _Passed(NamedTuple):
@@ -57,18 +51,18 @@ class _Passed(NamedTuple):
     point: FrontPoint
 
 
-def seek(defined: Definition, first: Candidate, wish: Wish, effort: Effort, show: Show) -> Sought:
+def seek(problem: SizingProblem, first: Candidate, wish: Wish, effort: Effort, show: Show) -> Sought:
     """Raises NoSolution if designs hold, but none was found that is resilient enough."""
-    problem, least = defined.problem, wish.min_resilience
+    least = wish.min_resilience
     found = cheapest(problem, first, effort, CHEAPEST_SHARE, show)
     if found.best.shortfall:
-        found = _search_on(defined, found, effort, SECOND_SHARE, show)
+        found = _search_on(problem, found, effort, SECOND_SHARE, show)
     if found.best.shortfall:
         return Sought(wish, found)
-    origin = _origin(defined, found.best)
+    origin = _origin(problem, found.best)
     if wish.points is None and least is not None and origin.entry.resilience >= least:
-        found = _search_on(defined, found, effort, 1.0, show)
-        if _origin(defined, found.best).entry.resilience >= least:
+        found = _search_on(problem, found, effort, 1.0, show)
+        if _origin(problem, found.best).entry.resilience >= least:
             return Sought(wish, found)
     explored = Explored([origin.entry], found.ending)
     if found.ending not in _CUT_SHORT:
@@ -77,9 +71,9 @@ def seek(defined: Definition, first: Candidate, wish: Wish, effort: Effort, show
     interrupt = threading.Event()
     with on_interrupt(interrupt.set):
         clock = Clock.until(effort.cutoff, interrupt.is_set)
-        passed, notes = _audited_front(defined, explored.entries, origin, wish, clock)
+        passed, notes = _audited_front(problem, explored.entries, origin, wish, clock)
     if not passed:
-        raise NoSolution(_out_of_reach(defined, explored, origin, least or 0.0))
+        raise NoSolution(_out_of_reach(problem, explored, origin, least or 0.0))
     if explored.ending == "time" and explored.walks < FEW_WALKS:
         notes.append("the time allowed little search for resilience: more may well do better")
     at_knee = knee([each.entry for each in passed])
@@ -98,36 +92,36 @@ def seek(defined: Definition, first: Candidate, wish: Wish, effort: Effort, show
 
 
 def _search_on(
-    defined: Definition, found: Found, effort: Effort, share: float, show: Show
+    problem: SizingProblem, found: Found, effort: Effort, share: float, show: Show
 ) -> Found:
     """More of the search for the cheapest design, if it was time that ended it."""
     if found.ending != "time":
         return found
-    more = cheapest(defined.problem, found.best, replace(effort, seed=effort.seed + 1), share, show)
+    more = cheapest(problem, found.best, replace(effort, seed=effort.seed + 1), share, show)
     evaluations = found.evaluations + more.evaluations
     return replace(more, costs=found.costs + more.costs, evaluations=evaluations)
 
 
-def _origin(defined: Definition, best: Candidate) -> _Passed:
-    if (passed := _audit(defined, Entry(best.cost, math.nan, best.design))) is None:
-        raise InputError(f"{defined.problem.file.name}: has no resilience, for nobody draws water")
+def _origin(problem: SizingProblem, best: Candidate) -> _Passed:
+    if (passed := _audit(problem, Entry(best.cost, math.nan, best.design))) is None:
+        raise InputError(f"{problem.file.name}: has no resilience, for nobody draws water")
     return passed
 
 
-def _audit(defined: Definition, entry: Entry) -> _Passed | None:
-    problem, design = defined.problem, entry.design.astype(np.intp)
+def _audit(problem: SizingProblem, entry: Entry) -> _Passed | None:
+    design = entry.design.astype(np.intp)
     layout = whole(problem, design)
     audited = audit_layout(problem, layout)
     run, indexes = audited.run, indexes_of(problem, audited)
     if run is None or indexes is None or audited.shortfall:
         return None
-    pipes, works = pipes_and_works(defined, layout, audited)
+    pipes, works = pipes_and_works(problem, layout, audited)
     diameters = {pipe.id: pipe.segments[0].diameter for pipe in pipes}
     diameters |= {work.link: work.diameter for work in works if work.action == "twin"}
     capital = capital_cost(problem, layout)
     cost = problem.objective.of(capital, run)
     margin = float(pressure_margins(audited.problem, run).min())
-    is_priced = defined.asked.energy_price is not None and problem.system.pumps.size > 0
+    is_priced = problem.asked.energy_price is not None and problem.system.pumps.size > 0
     point = FrontPoint(
         number=0,
         total_cost=capital,
@@ -144,7 +138,7 @@ def _audit(defined: Definition, entry: Entry) -> _Passed | None:
 
 
 def _audited_front(
-    defined: Definition, entries: list[Entry], origin: _Passed, wish: Wish, clock: Clock
+    problem: SizingProblem, entries: list[Entry], origin: _Passed, wish: Wish, clock: Clock
 ) -> tuple[list[_Passed], list[str]]:
     """As many of the most telling entries as are wanted; another stands in for one that fails."""
     least = -math.inf if wish.min_resilience is None else wish.min_resilience
@@ -164,7 +158,7 @@ def _audited_front(
                 wanted = wanted[:count]
                 break
             if (key := entry.design.tobytes()) not in audits:
-                audits[key] = _audit(defined, entry)
+                audits[key] = _audit(problem, entry)
         if not any(map(has_failed, wanted)):
             break
     passed = filter(None, (audits[entry.design.tobytes()] for entry in wanted))
@@ -184,8 +178,8 @@ def _chosen(wish: Wish, count: int, at_knee: int | None, notes: list[str]) -> in
     return min(int(wish.point or 1), count)
 
 
-def _out_of_reach(defined: Definition, explored: Explored, origin: _Passed, least: float) -> str:
-    audits = (_audit(defined, entry) for entry in reversed(explored.entries))
+def _out_of_reach(problem: SizingProblem, explored: Explored, origin: _Passed, least: float) -> str:
+    audits = (_audit(problem, entry) for entry in reversed(explored.entries))
     sturdiest = next(filter(None, audits), origin)
     lines = [f"no design was found that meets the limits with a network resilience of {least:g}"]
     for name, (entry, point) in (("sturdiest", sturdiest), ("cheapest", origin)):

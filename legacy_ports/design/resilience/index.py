@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cardio.network.graph import Floats, Indices
-from legacy_ports.design.evaluate.audit import Audited
-from legacy_ports.design.problem.offers import HAIRLINE, PLACEHOLDER
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import Hydraulics
-from legacy_ports.design.problem.system import PipeSystem
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.system import PipeSystem
 
 SAME_DEMAND = 1e-4  # relative: of steps whose demands differ by less, the first is the peak
 LEAST_DEMAND = 1e-4  # cubic feet a second, in all: less is as much rounding as water
@@ -106,7 +105,7 @@ def indexes_of(problem: SizingProblem, audited: Audited) -> Indexes | None:
     if not (is_drawn and balance.available > 0):
         return None
     pipes = in_service(system)
-    is_real = system.diameter >= PLACEHOLDER * problem.options.hairline / HAIRLINE
+    is_real = system.diameter >= problem.options.placeholder
     pipes = pipes[(run.pipes.built & is_real)[pipes]]
     weights = uniformity(system, pipes, system.diameter[pipes])
     return Indexes(balance.share(weights), balance.share(1.0), balance.instant)

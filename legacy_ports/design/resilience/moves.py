@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from cardio.network.graph import Flags, Floats, Indices
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 
 FEW_OPTIONS = 1500  # pipes times options: up to here, every option is weighed
 MOST_VALUES = 1_000_000  # designs times pipes, in one array

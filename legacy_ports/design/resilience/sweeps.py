@@ -9,7 +9,7 @@ import numpy as np
 
 from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry
 from legacy_ports.design.resilience.walk import Band, Walker
 from legacy_ports.design.search.rules import largest_design

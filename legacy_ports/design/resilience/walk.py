@@ -13,7 +13,7 @@ import numpy as np
 from cardio.network.graph import Flags, Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry
 from legacy_ports.design.resilience.index import power_balance, required_heads
 from legacy_ports.design.resilience.moves import Moves

@@ -17,8 +17,8 @@ from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator, Trial
 from legacy_ports.design.evaluate.steady import SteadySolver
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import Hydraulics
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start, whole_candidate
 from legacy_ports.design.search.continuous import descend, rounded

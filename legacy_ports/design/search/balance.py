@@ -10,10 +10,10 @@ from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.response import Responses
 from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
-from legacy_ports.design.problem.limits import shortfall
-from legacy_ports.design.problem.options import DIAMETER_EXPONENT
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import SteadyStates
+from legacy_ports.sizing.limits import shortfall
+from legacy_ports.sizing.options import DIAMETER_EXPONENT
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import SteadyStates
 
 ROUNDS = 80
 COST_EXPONENT = 1.5  # roughly how a pipe's cost grows with its diameter

@@ -4,8 +4,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cardio.network.graph import Floats, Indices
-from legacy_ports.design.evaluate.audit import Audited, Layout, audit_layout, capital_cost, whole
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.layout import Layout
+from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.layout import capital_cost
+from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.problem import SizingProblem
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.forecast import Forecast, Forecaster
 from legacy_ports.design.evaluate.simulator import Simulator, Trial
-from legacy_ports.design.problem.options import DIAMETER_EXPONENT, PipeOptions
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.options import DIAMETER_EXPONENT, PipeOptions
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.lp import Builder, highs
 

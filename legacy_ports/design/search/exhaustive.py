@@ -8,7 +8,7 @@ import numpy as np
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator, Trial
-from legacy_ports.design.problem.options import PipeOptions
+from legacy_ports.sizing.options import PipeOptions
 
 MOST_PRICED = 2_000_000  # designs
 MOST_SOLVED = 30_000  # steady states, over all the designs that are tried

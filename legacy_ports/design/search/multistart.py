@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import on_interrupt
 from legacy_ports.common.workers import WorkerLost
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start
 from legacy_ports.design.search.workers import Workers, workers
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from cardio.network.graph import NONE, Flags, Floats, Indices
 from legacy_ports.design.evaluate.forecast import Forecast, Forecaster
 from legacy_ports.design.evaluate.simulator import Trial
-from legacy_ports.design.problem.limits import GREATEST_SHORTFALL, TOLERANCE
-from legacy_ports.design.problem.options import PipeOptions
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.limits import GREATEST_SHORTFALL, TOLERANCE
+from legacy_ports.sizing.options import PipeOptions
+from legacy_ports.sizing.problem import SizingProblem
 
 FEW_MOVES = 3000  # pipes times options: up to here, every option of a catalogue is weighed
 SCATTER = 0.3  # the standard deviation of the log of each move's merit: no two plans are alike

@@ -7,9 +7,9 @@ import numpy as np
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.design.problem.options import PipeOptions
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import Hydraulics
+from legacy_ports.sizing.options import PipeOptions
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.design.search.tabu import Visit
 
 USUAL_VELOCITY = 1.0  # m/s

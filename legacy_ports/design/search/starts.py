@@ -16,8 +16,8 @@ from cardio.network.graph import (
     spanning_forest,
 )
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.problem.sizing import SizingProblem
-from legacy_ports.design.problem.solution import SteadyStates
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import SteadyStates
 
 STARTING_VELOCITY = 1.0  # m/s
 # Each start draws its own values from these ranges.

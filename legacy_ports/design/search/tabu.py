@@ -14,8 +14,8 @@ from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.response import Response, Responses
 from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
-from legacy_ports.design.problem.limits import broken, shortfall
-from legacy_ports.design.problem.solution import SteadyStates
+from legacy_ports.sizing.limits import broken, shortfall
+from legacy_ports.sizing.run import SteadyStates
 
 LEAST_WEIGHT = 0.05  # a ft or m of shortfall, against the mean cost of a pipe
 GREATEST_WEIGHT = 1e9  # times the least

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cardio.network.graph import Indices
-from legacy_ports.design.evaluate.audit import tapered
+from legacy_ports.sizing.layout import tapered
 from legacy_ports.design.evaluate.forecast import Forecaster
 from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.search.candidate import Candidate, tapered_candidate

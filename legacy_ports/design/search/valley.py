@@ -1,14 +1,17 @@
 """One valley of the cost in a few steady states: diameters, linear programs, then tabu search."""
 
+from legacy_ports.sizing.layout import Layout
 from collections.abc import Iterator
 
 import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.audit import Stretch, capital_cost, tapered
+from legacy_ports.sizing.layout import Stretch
+from legacy_ports.sizing.layout import capital_cost
+from legacy_ports.sizing.layout import tapered
 from legacy_ports.design.evaluate.steady import SteadySolver
-from legacy_ports.design.problem.sizing import SizingProblem
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search import starts
 from legacy_ports.design.search.balance import balanced, widened
 from legacy_ports.design.search.candidate import (
@@ -139,10 +142,11 @@ class Valley:
                 return
             bores = relaxed.state.diameter[self.problem.sized]
             own = tapered(self.problem, relaxed.shares, relaxed.state.flows[0])
-            layout = tuple(
+            pipes = (
                 tuple(Stretch(int(numbers[option]), length) for option, length in stretches)
-                for numbers, stretches in zip(self._columns, own, strict=True)
+                for numbers, stretches in zip(self._columns, own.pipes, strict=True)
             )
+            layout = Layout(tuple(pipes))
             if (0.0, capital_cost(self.full, layout)) >= self.start.best.rank:
                 return
             yield (found := tapered_candidate(self.full, layout, bores))

@@ -1,0 +1,295 @@
+"""A designed scheme: the `Design`, with the lift and the proof."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from cardio.epanet.engine import Engine, LinkState
+from cardio.epanet.inpfile import InpFile
+from cardio.sizing import PipeSize
+from cardio.wording import counted, listed
+from legacy_ports.branched.diagnosis import Ceiling
+from legacy_ports.branched.lift import Lift, LiftTerms
+from legacy_ports.branched.optimum import Optimum
+from legacy_ports.branched.problem import BranchedProblem, static_pressures
+from legacy_ports.common.economics import DAYS_PER_YEAR
+from legacy_ports.results import Chapter, CostBound, Design, Field, Figure, Table
+from legacy_ports.results.design import extended
+from legacy_ports.results.exhibits import flow_digits
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.findings.summary import design_of
+from legacy_ports.sizing.layout import Layout
+
+STAGNANT = 0.3  # m/s or ft/s
+AT_THE_LIMIT = 0.005  # m or ft
+_FREEDOMS = {
+    "pump": "any pump head, with a curve of this shape",
+    "tank": "any height of the source",
+    "none": "the source at its level",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class LaidPipe:
+    """A length of one product in a pipe of the file, in the file's units.
+
+    `flow` and `velocity` are the pipe's greatest, and `static_pressure` that at its lower end.
+    """
+
+    pipe: str
+    upstream: str
+    downstream: str
+    product: PipeSize
+    length: float
+    flow: float
+    velocity: float
+    static_pressure: float
+
+    @property
+    def cost(self) -> float:
+        return self.length * self.product.unit_cost
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BranchedResult(Design):
+    """The `Design` of a branched scheme. It is `proven_optimal` within the model of its `bound`.
+
+    Attributes
+    ----------
+    file : InpFile
+        The network with the design in it.
+    pipes : tuple of LaidPipe
+        Each length of one product, by pipe in the file's order and then from upstream.
+    lift : float
+        The pump's head at its greatest flow, or the height by which the source is raised.
+    lower_bound : float
+        No design within the model costs less.
+    search_complete : bool
+        Whether the solver proved that the bound is reached; False if the time ran out.
+    programs_solved : int
+        The number of linear programs.
+    problem : BranchedProblem
+        The scheme, its limits and the products, in numbers.
+    """
+
+    file: InpFile = field()
+    pipes: tuple[LaidPipe, ...]
+    lift: float
+    lower_bound: float
+    search_complete: bool
+    programs_solved: int
+    problem: BranchedProblem
+
+    @property
+    def pipe_cost(self) -> float:
+        """Of all the pipe."""
+        return math.fsum(piece.cost for piece in self.pipes)
+
+    @property
+    def tank_cost(self) -> float:
+        """Of raising the source."""
+        return self.lift * self.problem.lift.tank_cost
+
+    @property
+    def pump_cost(self) -> float:
+        """Of the pump, by the power that it draws at its greatest flow."""
+        return self.lift * self.problem.lift.pump_cost
+
+    @property
+    def energy_cost(self) -> float:
+        """The present worth of the energy for the lift."""
+        return self.lift * self.problem.lift.energy_cost
+
+
+def result_of(
+    problem: BranchedProblem,
+    terms: LiftTerms,
+    highest: Ceiling,
+    found: Optimum,
+    layout: Layout,
+    height: float,
+    audited: Audited,
+) -> BranchedResult:
+    design = design_of(layout, audited, "Design of a branched scheme")
+    with Engine(audited.file, with_solver=False) as engine:
+        notes = engine.notes  # not the first file's, whose pump has been replaced
+    least = min(found.lower_bound, design.total_cost)
+    model = (
+        f"by {counted(found.programs_solved, 'linear program')}"
+        f"{'' if found.proven else ', until the time ran out'}; the model is {_scope(problem)}"
+    )
+    settings, *others = design.inputs
+    lift_settings = Table.of_settings(terms.settings(design.units)).rows
+    result = extended(
+        design,
+        BranchedResult,
+        warnings=(*notes, *_input_warnings(problem), *_lift_warnings(problem.lift, height, highest)),
+        verdict=replace(design.verdict, not_checked=_not_checked(problem), standing_warnings=()),
+        energy=None,  # it is among the works
+        bound=CostBound(least, 1 - least / (design.total_cost or 1.0), found.proven, model),
+        inputs=[settings._replace(rows=[*settings.rows, *lift_settings]), *others],
+        repeatability=(
+            "The search ran to its end and makes no random choice: given the time to do so, the "
+            "same command, inputs and versions give the same design."
+            if found.proven
+            else "The time limit ended the search, so the same command may find another design."
+        ),
+        pipes=tuple(_pieces(problem, layout, height)),
+        lift=height,
+        lower_bound=least,
+        search_complete=found.proven,
+        programs_solved=found.programs_solved,
+        problem=problem,
+    )
+    tables = [_piece_table(result), design.junction_table()]
+    return replace(
+        result,
+        figures=list(_figures(result)),
+        chapters=[Chapter("At the greatest flow, and at rest", tables=tables, listed="after")],
+        data=_data(result),
+    )
+
+
+def _scope(problem: BranchedProblem) -> str:
+    """Among what the design is the cheapest."""
+    return (
+        "this layout, these demands, limits and prices; any lengths of the catalogue's products, "
+        f"each of a class for both ends of its pipe; {_FREEDOMS[problem.lift.kind]}"
+    )
+
+
+def _not_checked(problem: BranchedProblem) -> tuple[str, ...]:
+    gaps = {
+        "velocity": math.isinf(problem.sizing.max_velocity),
+        "pressure classes (none given)": bool(np.isinf(problem.sizing.options.rating).all()),
+        "storage": True,
+        "the ground between junctions": True,
+        "cavitation": problem.scheme.pump is not None,
+        "surge": True,
+    }
+    return tuple(gap for gap, applies in gaps.items() if applies)
+
+
+def _pieces(problem: BranchedProblem, layout: Layout, height: float) -> Iterator[LaidPipe]:
+    scheme, options = problem.scheme, problem.sizing.options
+    network, static = scheme.network, static_pressures(scheme, problem.lift, height)
+    branch_of = {link: branch for branch, link in enumerate(scheme.links.tolist())}
+    for pipe, link in enumerate(problem.sizing.sized.tolist()):
+        branch = branch_of[link]
+        start, end = scheme.starts[branch], scheme.ends[branch]
+        downstream = 1 if network.link_nodes[link, 0] == start else -1
+        for option, length in layout.pipes[pipe][::downstream]:
+            product = options.measures[options.measure[pipe, option]].product
+            assert product is not None
+            yield LaidPipe(
+                pipe=network.link_ids[link],
+                upstream=network.node_ids[start],
+                downstream=network.node_ids[end],
+                product=product,
+                length=length,
+                flow=float(scheme.flows[:, branch].max()),
+                velocity=float(problem.velocities[pipe, option]),
+                static_pressure=float(max(static[start], static[end])),
+            )
+
+
+def _piece_table(result: BranchedResult) -> Table:
+    units = result.units
+    fields = [
+        Field("pipe", "Pipe"),
+        Field("upstream", "From"),
+        Field("downstream", "To"),
+        Field("product", "Product"),
+        Field("flow", "Flow", units.name, flow_digits(piece.flow for piece in result.pipes)),
+        Field("velocity", "Velocity", f"{units.length}/s", 2),
+        Field("static_pressure", "Static", units.length, 2),
+        Field("class", "Class", units.length, 2),
+    ]
+    rows = [
+        (
+            *(piece.pipe, piece.upstream, piece.downstream, piece.product.label),
+            *(piece.flow, piece.velocity, piece.static_pressure, piece.product.max_pressure_head),
+        )
+        for piece in result.pipes
+    ]
+    return Table("Each length of pipe", fields, rows)
+
+
+def _figures(result: BranchedResult) -> Iterator[Figure]:
+    lift, scheme, units = result.problem.lift, result.problem.scheme, result.units
+    if lift.kind == "pump":
+        shutoff = f"{result.lift * lift.static_gain:.2f} {units.length} at no flow"
+        duty = f"{units.length} at {lift.flow:.5g} {units.name}, and {shutoff}"
+        yield Figure("Pump head", result.lift, duty)
+    elif lift.kind == "tank":
+        level = f"to a lowest water level of {scheme.lowest_level + result.lift:.2f}"
+        yield Figure("Source raised", result.lift, f"{units.length}, {level}")
+    if lift.pump_cost or lift.energy_cost:
+        efficiency = f"kW, at an efficiency of {lift.efficiency:g}%"
+        yield Figure("Power", result.lift * lift.power, efficiency)
+    if lift.energy_cost:
+        basis = f"kWh a year, as for {lift.hours:.2f} hours a day at that power"
+        factor = f"present worth factor {lift.present_worth_factor:.3f}"
+        yield Figure("Energy", _yearly_energy(result), f"{basis}; {factor}", digits=0)
+
+
+def _yearly_energy(result: BranchedResult) -> float:
+    lift = result.problem.lift
+    return result.lift * lift.power * lift.hours * DAYS_PER_YEAR
+
+
+def _data(result: BranchedResult) -> dict[str, Any]:
+    lift = result.problem.lift
+    lift_data = {
+        "kind": lift.kind,
+        "head": result.lift,
+        "static_head": result.lift * lift.static_gain,
+        "flow": lift.flow,
+        "efficiency": lift.efficiency,
+        "power": result.lift * lift.power,
+        "hours": lift.hours,
+        "yearly_energy": _yearly_energy(result),
+        "present_worth_factor": lift.present_worth_factor,
+    }
+    return {
+        "pipe_cost": result.pipe_cost,
+        "tank_cost": result.tank_cost,
+        "pump_cost": result.pump_cost,
+        "energy_cost": result.energy_cost,
+        "proven_optimal": result.proven_optimal,
+        "scope": _scope(result.problem),
+        "programs_solved": result.programs_solved,
+        "lift": None if lift.kind == "none" else lift_data,
+    }
+
+
+def _input_warnings(problem: BranchedProblem) -> Iterator[str]:
+    network = problem.scheme.network
+    closed = np.flatnonzero(network.initial_states == LinkState.CLOSED)
+    if names := [network.link_ids[link] for link in closed]:
+        yield f"closed in the file, and so neither sized nor priced: {listed('pipe', names)}"
+    if any(pump.efficiency_curve for pump in network.pumps):
+        yield f"the pump's efficiency curve is not used, but {problem.lift.efficiency:g}%"
+    scheme = problem.scheme
+    if scheme.pump is not None and not scheme.flows[:, scheme.pump].all():
+        yield "the pump carries no flow in some periods, where EPANET may warn and close it"
+    if problem.velocities.max() < STAGNANT:
+        yield (
+            "even the smallest product would run nearly still; check that the catalogue's "
+            f"diameters are in {network.units.diameter}"
+        )
+    products = [product for _, product in problem.sizing.options.measures if product]
+    unrated = [product.label for product in products if not product.max_pressure_head]
+    if 0 < len(unrated) < len(products):
+        yield f"taken to bear any pressure, for want of a class: {listed('product', unrated)}"
+
+
+def _lift_warnings(lift: Lift, height: float, highest: Ceiling) -> Iterator[str]:
+    if lift.kind == "pump" and height <= lift.least:
+        yield f"the cheapest scheme needs no pump; the file's is given a head of {height:g}"
+    elif lift.kind != "none" and height >= highest.lift - AT_THE_LIMIT:
+        what = "pump's head" if lift.kind == "pump" else "source's height"
+        yield f"the {what} is the most that {highest.cause} allows; more might cost less"

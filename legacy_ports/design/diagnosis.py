@@ -1,0 +1,203 @@
+"""Words for a design that could not be found, and for one that deserves a second look."""
+
+import numpy as np
+
+from cardio.epanet.engine import LinkState, WarningKind
+from cardio.sizing.quantities import speed
+from cardio.wording import listed
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.findings.extremes import first_least, tightest_instant, velocities, when
+from legacy_ports.sizing.findings.faults import Breach, breaches, occasion
+from legacy_ports.sizing.limits import LeastPressure, PressureClass, broken
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.design.search.multistart import Found
+from legacy_ports.design.search.rules import largest_design
+
+FAULTS_SHOWN = 20
+HIGH_VELOCITY = "3m/s"
+FEW_STARTS = 4
+ENERGY_RISE = 0.05
+SUCTION = -0.01  # ft or m
+
+_CUT_SHORT = {
+    "interrupted": "the search was interrupted",
+    "process lost": "a search process ended unexpectedly, perhaps for want of memory",
+}
+
+
+def why_no_design(as_is: Audited, found: Found, closest: Audited) -> str:
+    """What the closest design misses, what the largest sizes do there, and what happens today."""
+    problem, faults = as_is.problem, breaches(closest)
+    lines = ["no design was found that meets the limits. The closest leaves"]
+    lines += [f"  {fault.text}" for fault in faults[:FAULTS_SHOWN]]
+    if len(faults) > FAULTS_SHOWN:
+        lines.append(f"  and {len(faults) - FAULTS_SHOWN} more, each by less")
+    largest = audit_layout(problem, whole(problem, largest_design(problem, closest.run)))
+    lines.append(f"the largest sizes leave {_at_the_same_place(largest, faults[0])}")
+    if problem.has_real_sizes:
+        today = breaches(as_is)
+        lines.append(
+            f"the present network fails too, with {today[0].text}"
+            if today
+            else "the present network holds: its sizes or classes are not all on offer or allowed"
+        )
+    if any(f.limit is not None and problem.cases[f.case].only_if_twinned for f in faults):
+        lines.append(
+            "a twinned pipe must serve with either conduit closed, though the closure of a single "
+            "pipe there would only be listed as cutting customers off"
+        )
+    if closest.run is None or any(WarningKind.UNBALANCED.value in fault.text for fault in faults):
+        lines.append(
+            "run the file in EPANET to see which pumps, valves or controls keep changing state, "
+            "or raise its Trials option"
+        )
+    if reason := _CUT_SHORT.get(found.ending):
+        lines.append(reason)
+    elif found.ending == "time" and len(found.costs) < FEW_STARTS:
+        lines.append("the time ran out before the search was under way; allow more")
+    if _idle_failures(problem, faults):
+        lines.append(
+            "some of these nodes have no demand: demand_nodes_only exempts them from min_pressure"
+        )
+    return "\n".join(lines + _unit_doubts(problem))
+
+
+def _at_the_same_place(largest: Audited, fault: Breach) -> str:
+    run = largest.run
+    if (
+        run
+        and fault.limit is not None
+        and (instants := np.flatnonzero(run.case == fault.case)).size
+    ):
+        limit = largest.problem.limits[fault.limit]
+        places = [at for at in range(limit.places.size) if limit.place_id(at) == fault.place]
+        for at in places:
+            margins = limit.margins(run)[instants, at]
+            instant, margin = int(instants[first_least(margins)]), float(margins.min())
+            if broken(margins).any():
+                words = limit.fault(run, instant, at, margin)
+                return words + occasion(largest.problem, run, instant)
+    others = breaches(largest)
+    if others and others[0].text == fault.text:
+        return fault.text
+    return "that limit met" + (f", but {others[0].text}" if others else "")
+
+
+def _idle_failures(problem: SizingProblem, faults: list[Breach]) -> list[str]:
+    """The junctions that fail only the general least pressure, although they have no demand."""
+    asked = problem.asked
+    own = {limit.node for limit in asked.pressures if limit.minimum is not None}
+    own |= {case.fire_node for case in problem.cases if case.fire_node}
+    return [
+        fault.place
+        for fault in faults
+        if fault.limit is not None
+        and isinstance(problem.limits[fault.limit], LeastPressure)
+        and not problem.system.served[problem.system.node_numbers[fault.place]]
+        and fault.place not in own
+    ]
+
+
+def cautions(as_is: Audited, found: Found, audited: Audited, run: Hydraulics) -> list[str]:
+    """What to know about a design that holds."""
+    problem = as_is.problem
+    notes = _unit_doubts(problem) + _hydraulic_cautions(as_is, audited, run)
+    present_faults = breaches(as_is)
+    if present_faults and len(idle := _idle_failures(problem, present_faults)) == len(
+        present_faults
+    ):
+        notes.append(
+            f"the present sizes fail only at {listed('node', idle)}, where there is no demand: "
+            "demand_nodes_only exempts such nodes from min_pressure, and may save much"
+        )
+    if reason := _CUT_SHORT.get(found.ending):
+        notes.append(f"{reason}: this is the best design so far")
+    elif found.ending == "time" and len(found.costs) < FEW_STARTS:
+        notes.append("the time allowed few starts or none: more may well give a cheaper design")
+    system, names = run.system, [links[0] for links in audited.links]
+    links = np.array([system.link_numbers[name] for name in names])
+    is_laid = run.pipes.built[links] & (problem.options.count > 1)
+    is_shut = is_laid & (run.status[:, links] == LinkState.CLOSED).all(axis=0)
+    if is_shut.any() and not problem.asked.existing:
+        shut = listed("pipe", [names[pipe] for pipe in np.flatnonzero(is_shut)])
+        notes.append(f"no limit decides the size of {shut}, shut in every case that was checked")
+    options = problem.options
+    actions = [
+        options.measures[at].action for at in options.measure[options.pipes, found.best.design]
+    ]
+    is_narrowed = np.equal(actions, "replace") & (found.best.bores < 0.95 * problem.present)
+    if narrowed := [names[pipe] for pipe in np.flatnonzero(is_narrowed)]:
+        notes.append(
+            f"the design replaces {listed('pipe', narrowed)} by a narrower one, to steer the flow: "
+            "a rule's least diameter, or prices for twinning alone, would forbid that"
+        )
+    is_opened = run.pipes.built[links] & np.isin(problem.sized, problem.reopened)
+    if opened := [names[pipe] for pipe in np.flatnonzero(is_opened)]:
+        notes.append(f"the design builds and opens {listed('pipe', opened)}, closed in the file")
+    return notes
+
+
+def _hydraulic_cautions(as_is: Audited, audited: Audited, run: Hydraulics) -> list[str]:
+    problem, system, unit = audited.problem, run.system, run.system.units.length
+    notes = []
+    fastest = velocities(run).max(axis=0)
+    if np.isinf(problem.max_velocity) and fastest.max() > speed(HIGH_VELOCITY, system.units):
+        pipe = system.link_ids[int(fastest.argmax())]
+        notes.append(
+            f"no velocity limit was given, and pipe {pipe} runs at {fastest.max():.1f} {unit}/s"
+        )
+    pressures = (run.heads - system.elevations)[:, : system.junctions]
+    if pressures.min() < SUCTION:
+        instant, node = tightest_instant(pressures)
+        under = np.flatnonzero(pressures.min(axis=0) < SUCTION)
+        notes.append(
+            f"the pressure is below zero at {listed('node', [system.node_ids[n] for n in under])}: "
+            f"{pressures.min():,.2f} {unit} at {system.node_ids[node]} "
+            f"({when(problem, run, instant)})"
+        )
+    before = as_is.run.daily_energy if as_is.run and problem.has_real_sizes else 0
+    if before and run.daily_energy > (1 + ENERGY_RISE) * before:
+        advice = (
+            "" if problem.asked.energy_price else ": energy_price weighs that against the pipes"
+        )
+        notes.append(
+            f"pumping energy rises by {run.daily_energy / before - 1:.0%}, from {before:,.0f} "
+            f"to {run.daily_energy:,.0f} kWh a day{advice}"
+        )
+    return notes + _static_pressures(problem, run)
+
+
+def _static_pressures(problem: SizingProblem, run: Hydraulics) -> list[str]:
+    """Where the supply is by gravity alone, a still night puts its whole head on the pipes."""
+    system = run.system
+    if problem.has_span or not system.is_pipe.all():
+        return []
+    static_head = run.heads[:, system.junctions :].min()
+    over: dict[str, None] = {}
+    for limit in problem.limits:
+        if isinstance(limit, PressureClass):
+            too_weak = (
+                static_head - system.elevations[limit.places] > run.pipes.rating[limit.owners]
+            )
+            over |= dict.fromkeys(system.link_ids[link] for link in limit.owners[too_weak])
+    if not over:
+        return []
+    return [f"with no demand, the pressure would exceed the class of {listed('pipe', list(over))}"]
+
+
+def _unit_doubts(problem: SizingProblem) -> list[str]:
+    """Inches taken for millimetres, or the reverse, put the price list far from the network."""
+    system = problem.system
+    typical = float(np.median(system.diameter[system.pipes]))
+    offered = [product.diameter for _, product in problem.options.measures if product]
+    is_placeholder = typical <= 1
+    if is_placeholder or not offered or min(offered) / 5 < typical < 5 * max(offered):
+        return []
+    unit = system.units.diameter
+    return [
+        f"the costs list diameters of {min(offered):g} to {max(offered):g} {unit}, but the "
+        f"network's are typically {typical:g} {unit}: are the costs in the network's units?"
+    ]

@@ -1,0 +1,46 @@
+"""A design for other tools: CSV for a spreadsheet and GeoJSON for a GIS."""
+
+import re
+
+from cardio.files import csv_text
+from cardio.network.geojson import Feature
+from legacy_ports.render import tables
+from legacy_ports.results import Cell, Design, Table, Field
+
+CSV_TABLES = {
+    "quantities.csv": tables.quantities,
+    "pipes.csv": tables.pipe_results,
+    "nodes.csv": tables.node_results,
+}
+DECIMALS = 6
+
+
+def csv_files(design: Design) -> dict[str, str]:
+    """The text of each file, by its name."""
+    return {name: csv_text(_records(table(design))) for name, table in CSV_TABLES.items()}
+
+
+def features(design: Design) -> list[Feature]:
+    """The links and then the nodes, where the file puts them. A schematic is never used."""
+    positions = {node.id: node.position for node in design.all_nodes}
+    found = []
+    for link, record in zip(design.all_links, _records(tables.link_results(design)), strict=True):
+        start, end = positions[link.start], positions[link.end]
+        found.append(Feature([start, *link.vertices, end] if start and end else [], record))
+    for node, record in zip(design.all_nodes, _records(tables.node_results(design)), strict=True):
+        found.append(Feature([node.position] if node.position else [], record))
+    return found
+
+
+def _records(table: Table) -> list[dict[str, Cell]]:
+    names = [_name_with_unit(field) for field in table.fields]
+    return [dict(zip(names, map(_rounded, row), strict=True)) for row in table.rows]
+
+
+def _name_with_unit(field: Field) -> str:
+    """Such as "velocity_m_s"."""
+    return re.sub(r"\W+", "_", f"{field.key} {field.unit}".strip().lower())
+
+
+def _rounded(cell: Cell) -> Cell:
+    return round(float(cell), DECIMALS) + 0.0 if isinstance(cell, float) else cell

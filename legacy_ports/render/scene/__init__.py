@@ -1,0 +1,1 @@
+"""What a map shows, apart from whether a page or a picture draws it."""

@@ -1,0 +1,218 @@
+"""What each map shows: the pen and label of every pipe and node, and the key to them."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from legacy_ports.results import Design, LinkResult, NetworkResults, NodeResult
+
+NEAR_LIMIT = {"m": 0.5, "ft": 1.5}
+SHORT_OF_LIMIT = -0.0005  # m or ft: the least shortfall that prints
+MOST_CALLOUTS = 12
+MOST_INTERVALS = 6  # of a scale
+SIZE_COLOURS = ("#b3b81f", "#62c462", "#21a585", "#25848e", "#33638d", "#433d84", "#440154")
+PRESSURE_COLOURS = ("#a1500d", "#ef9a3c", "#e8c547", "#7fc0d8", "#4393c3", "#2166ac", "#0b2f5e")
+
+
+class Pen(NamedTuple):
+    """`name` is its line in the key; a pen without one is not listed. `width` is in pixels."""
+
+    name: str
+    colour: str
+    width: float
+    dashed: bool = False
+
+
+class Scene(NamedTuple):
+    """Everything is by ID, and each layer lists its pens from the lowest.
+
+    A ring is a wider dot beneath a node's own. `callouts` are the labels of the nodes that matter.
+    """
+
+    title: str
+    pipes: Mapping[Pen, Sequence[str]]
+    rings: Mapping[Pen, Sequence[str]]
+    dots: Mapping[Pen, Sequence[str]]
+    pipe_labels: Mapping[str, str]
+    callouts: Mapping[str, str]
+    is_before: bool = False
+
+
+PLAIN_NODE = Pen("", "#39434d", 5)
+PLAIN_PIPE = Pen("", "#aab3bc", 1.8)
+UNCHANGED = Pen("Size unchanged", "#aab3bc", 1.8)
+NOT_BUILT = Pen("Not built", "#6b7580", 1.5, dashed=True)
+CLOSED = Pen("Closed", "#6b7580", 1.5, dashed=True)
+SMALLER = Pen("Smaller", "#3d9bd1", 3)
+LINED = Pen("Lined", "#009e73", 5)
+RELAID = Pen("Replaced, same bore", "#8c6d31", 5)
+LARGER = Pen("Larger", "#e07b00", 5)
+NEW = Pen("New", "#1f4e8c", 4)
+TWIN = Pen("Twin", "#a23b9b", 5)
+AT_LIMIT = Pen("At its limit of velocity or gradient", "#c4161c", 6)
+FAILING = Pen("Node outside its limits", "#7a0000", 21)
+TIGHTEST = Pen("Node with the least margin", "#1b242c", 17)
+CHANGES = (UNCHANGED, NOT_BUILT, SMALLER, LINED, RELAID, LARGER, NEW, TWIN, AT_LIMIT)
+
+
+def has_before(network: NetworkResults) -> bool:
+    return any(link.present_diameter for link in network.all_links)
+
+
+def scenes(design: Design) -> list[Scene]:
+    """There is no map of before, and none of changes, if there were no pipes."""
+    after, worst = sizes(design), pressures(design, fails=not design.audit.feasible)
+    if not has_before(design):
+        return [after, worst]
+    return [sizes(design, before=True), after, changes(design), worst]
+
+
+def sizes(network: NetworkResults, *, before: bool = False) -> Scene:
+    pen_of, pens = _size_pens(network)
+    bores = {p.id: p.present_diameter if before else p.diameter for p in _pipes(network)}
+    nodes = [node for node in network.nodes if not (before and node.kind == "joint")]
+    return Scene(
+        title=f"{'Before' if before else 'As designed'}: the bore of each pipe",
+        pipes=_layer(pens, {name: pen_of(bore) for name, bore in bores.items() if bore}),
+        rings={},
+        dots={PLAIN_NODE: [node.id for node in nodes]},
+        pipe_labels={name: size_name(bore) for name, bore in bores.items() if bore},
+        callouts={},
+        is_before=before,
+    )
+
+
+def changes(design: Design) -> Scene:
+    pens = {pipe.id: AT_LIMIT if pipe.binds else _change_of(pipe) for pipe in _pipes(design)}
+    rings, callouts = _binding_nodes(design, fails=not design.audit.feasible)
+    return Scene(
+        title="What changes, and what binds",
+        pipes=_layer(CHANGES, pens),
+        rings=rings,
+        dots={PLAIN_NODE: [node.id for node in design.nodes]},
+        pipe_labels={p.id: _change_label(p) for p in design.links if pens[p.id] is not UNCHANGED},
+        callouts=callouts,
+    )
+
+
+def pressures(network: NetworkResults, *, fails: bool) -> Scene:
+    """Pipes are grey, and as wide as in the map of sizes."""
+    size_pen, size_pens = _size_pens(network)
+    grey = {pen: PLAIN_PIPE._replace(width=0.75 * pen.width) for pen in size_pens}
+    pipes = {p.id: CLOSED if p.is_shut else grey[size_pen(p.diameter or 0)] for p in network.links}
+    node_pen, node_pens = _pressure_pens(network)
+    rings, callouts = _binding_nodes(network, fails=fails)
+    return Scene(
+        title=f"The least {network.head_name} at each node, and bores in {network.diameter_unit}",
+        pipes=_layer([CLOSED, *grey.values()], pipes),
+        rings=rings,
+        dots=_layer(node_pens, {node.id: node_pen(node) for node in network.nodes}),
+        pipe_labels={p.id: size_name(p.diameter or 0) for p in network.links if p.length},
+        callouts=callouts,
+    )
+
+
+def size_name(size: float) -> str:
+    return f"{round(size, 1):g}"
+
+
+def round_step(span: float) -> float:
+    """1, 2 or 5 times a power of ten, that parts the span into a few intervals."""
+    least = span / MOST_INTERVALS
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+
+
+def _pipes(network: NetworkResults) -> list[LinkResult]:
+    return [link for link in network.all_links if link.kind == "pipe"]
+
+
+def _layer(order: Sequence[Pen], pens: Mapping[str, Pen]) -> dict[Pen, list[str]]:
+    layer: dict[Pen, list[str]] = {pen: [] for pen in order}
+    for name, pen in pens.items():
+        layer[pen].append(name)
+    return {pen: names for pen, names in layer.items() if names}
+
+
+def _size_pens(network: NetworkResults) -> tuple[Callable[[float], Pen], list[Pen]]:
+    """One scale for before and after: a pen for each bore or, if they are many, for each range."""
+    both = (size for link in network.all_links for size in (link.present_diameter, link.diameter))
+    bores = sorted({round(size, 1) for size in both if size})
+    count = min(len(bores), len(SIZE_COLOURS))
+    ranges = [bores[len(bores) * n // count : len(bores) * (n + 1) // count] for n in range(count)]
+    pens = []
+    for at, (first, *others) in enumerate(ranges):
+        share = at / (count - 1) if count > 1 else 0.5
+        name = f"{first:g} to {others[-1]:g}" if others else f"{first:g}"
+        colour = _among(SIZE_COLOURS, share)
+        pens.append(Pen(f"{name} {network.diameter_unit}", colour, round(2.2 + 4.3 * share, 1)))
+    largest = [each[-1] for each in ranges]
+    return lambda size: pens[bisect_left(largest, round(size, 1))], pens
+
+
+def _change_of(pipe: LinkResult) -> Pen:
+    if pipe.diameter is None:
+        return NOT_BUILT
+    if pipe.action in ("twin", "line"):
+        return TWIN if pipe.action == "twin" else LINED
+    if pipe.present_diameter is None:
+        return NEW
+    if math.isclose(pipe.diameter, pipe.present_diameter, rel_tol=1e-6):
+        return RELAID if pipe.action == "replace" else UNCHANGED
+    return LARGER if pipe.diameter > pipe.present_diameter else SMALLER
+
+
+def _change_label(pipe: LinkResult) -> str:
+    size, change = size_name(pipe.diameter or 0), _change_of(pipe)
+    if change in (LARGER, SMALLER):
+        return f"{size_name(pipe.present_diameter or 0)}→{size}"
+    return f"+{size}" if change is TWIN else size
+
+
+def _binding_nodes(
+    network: NetworkResults, *, fails: bool
+) -> tuple[dict[Pen, list[str]], dict[str, str]]:
+    """The rings and callouts of the nodes that are at or past a limit, or else nearest to one."""
+    unit = network.units.length
+    near = Pen(f"Node within {NEAR_LIMIT[unit]:g} {unit} of a limit", "#c4161c", 17)
+    margins = {node.id: node.margin for node in network.nodes if node.margin is not None}
+    by_margin = sorted(margins, key=margins.__getitem__)
+    pens = {
+        name: FAILING if fails and margins[name] < SHORT_OF_LIMIT else near
+        for name in by_margin
+        if margins[name] <= NEAR_LIMIT[unit]
+    } or dict.fromkeys(by_margin[:1], TIGHTEST)
+    callouts = {name: f"{name}: {margins[name]:+z.2f} {unit}" for name in [*pens][:MOST_CALLOUTS]}
+    return _layer([TIGHTEST, near, FAILING], pens), callouts
+
+
+def _pressure_pens(network: NetworkResults) -> tuple[Callable[[NodeResult], Pen], list[Pen]]:
+    """The ranges suit the bulk of the nodes; the few beside pumps fall in the open ends."""
+    least = (node.least_pressure for node in network.nodes)
+    values = sorted(value for value in least if value is not None) or [0.0]
+    outliers = len(values) // 20
+    low, high = values[outliers], values[-1 - outliers]
+    step = round_step(max(high - low, 1.0))
+    first = math.floor(low / step) + 1
+    edges = [count * step for count in range(first, max(math.ceil(high / step), first + 1))]
+    names = [
+        f"Under {edges[0]:zg}",
+        *(f"{lower:zg} to {upper:zg}" for lower, upper in pairwise(edges)),
+        f"From {edges[-1]:zg}",
+    ]
+    pens = [
+        Pen(f"{name} {network.units.length}", _among(PRESSURE_COLOURS, at / len(edges)), 11)
+        for at, name in enumerate(names)
+    ]
+
+    def pen_of(node: NodeResult) -> Pen:
+        value = node.least_pressure
+        return PLAIN_NODE if value is None else pens[bisect_right(edges, value)]
+
+    return pen_of, [PLAIN_NODE, *reversed(pens)]
+
+
+def _among(colours: tuple[str, ...], share: float) -> str:
+    return colours[round(share * (len(colours) - 1))]

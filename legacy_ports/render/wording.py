@@ -1,0 +1,50 @@
+"""The words and figures that the listing, the page and the picture all give."""
+
+from collections.abc import Iterator
+
+from cardio.wording import counted
+from legacy_ports.results import Design, Figure
+
+FAULTS_SHOWN = 20
+
+
+def audit_word(design: Design) -> str:
+    """The verdict, to be followed by its scope."""
+    if not design.audit.feasible:
+        return "NOT FEASIBLE"
+    if design.audit.min_margin is None:
+        return "no node has a head limit, but the flows balance"
+    has_warnings = bool(design.verdict.standing_warnings)
+    return "within the limits, but with warnings," if has_warnings else "feasible"
+
+
+def first_faults(design: Design) -> list[str]:
+    faults = design.audit.faults
+    more = len(faults) - FAULTS_SHOWN
+    return [*faults[:FAULTS_SHOWN], *[f"and {counted(more, 'more fault')}"] * (more > 0)]
+
+
+def all_figures(design: Design) -> list[Figure]:
+    return [Figure("Total cost", design.total_cost), *design.figures, *_energy(design), *_bound(design)]
+
+
+def _energy(design: Design) -> Iterator[Figure]:
+    if (energy := design.energy) is None:
+        return
+    basis = "" if design.operation else ", were the first case to last all day"
+    before = "" if energy.before is None else f"; {energy.before:,.1f} before sizing"
+    yield Figure("Pumping energy", energy.after, f"kWh a day{basis}{before}", digits=1)
+    if energy.worth_after is not None:
+        before = "" if energy.worth_before is None else f"; {energy.worth_before:,.2f} before sizing"
+        yield Figure("Present worth", energy.worth_after, f"of {energy.terms}{before}")
+        yield Figure("Whole-life cost", design.whole_life_cost)
+
+
+def _bound(design: Design) -> Iterator[Figure]:
+    if (bound := design.bound) is None:
+        return
+    if bound.lower_bound is None:
+        yield Figure("No lower bound", None, bound.method)
+    else:
+        gap = "proven optimal" if design.proven_optimal else f"gap {bound.gap:.2%}"
+        yield Figure("Lower bound", bound.lower_bound, gap)

@@ -1,0 +1,183 @@
+"""One description of a design, whichever program made it. Numbers are in the network's units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar
+
+from cardio.epanet.edit import Segment as Segment
+from cardio.epanet.inpfile import InpFile
+from cardio.network import Network
+from legacy_ports.hydraulics import Audit
+from legacy_ports.results.exhibits import Chapter, Figure, Table
+from legacy_ports.results.network import NetworkResults
+from legacy_ports.results.operation import Energy, LoadingResult, Operation, TankLevels
+
+DETERMINISTIC = (
+    "The method makes no random choice and has no time limit: the same command, inputs and "
+    "versions give the same design."
+)
+
+Kind = TypeVar("Kind", bound="Design")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Work:
+    """A line of the works list: a length of one product, or else a lump sum.
+
+    `pipe` is the ID of what is worked on, and `link` that of what is laid, in the sized file.
+    `diameter` is nominal. A length without a price is paid for in a lump sum.
+    """
+
+    pipe: str = ""
+    link: str = ""
+    action: str = ""
+    product: str
+    material: str | None = None
+    diameter: float = 0.0
+    inner_diameter: float = 0.0
+    max_pressure_head: float | None = None
+    length: float = 0.0
+    unit_cost: float | None = None  # with the pipe's price factor
+    cost: float | None
+    kind: Literal["pipe", "pump", "tank", "valve", "energy", "project"] = "pipe"
+
+
+@dataclass(frozen=True, slots=True)
+class SizedPipe:
+    """What became of one pipe.
+
+    Attributes
+    ----------
+    id : str
+    present_diameter : float
+        In mm or inches; 0 if the pipe is not there.
+    segments : tuple of Segment
+        The pipe as it will be, in nominal sizes from its start node. Diameter 0 is not built.
+    cost : float
+        With that of any twin.
+    action : {"new", "omit", "keep", "replace", "twin", "line"}
+    twin : str or None
+        The ID of the pipe laid beside it.
+    """
+
+    id: str
+    present_diameter: float
+    segments: tuple[Segment, ...]
+    cost: float
+    action: str = "new"
+    twin: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Verdict:
+    """How far the audit's word goes, in phrases that a listing or a report can print."""
+
+    scope: str
+    basis: str  # who solved the network
+    checked: tuple[str, ...]
+    not_checked: tuple[str, ...]
+    tightest_when: str | None = None
+    standing_warnings: tuple[str, ...] = ()  # EPANET's, which the present network gives too
+    week: str | None = None  # "holds" or what fails; None if no week was run
+    lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off
+
+
+@dataclass(frozen=True, slots=True)
+class CostBound:
+    """No design costs less than `lower_bound`; without one, `method` says why there is none."""
+
+    lower_bound: float | None
+    gap: float | None  # as a share of the design's cost
+    proven_optimal: bool
+    method: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design(NetworkResults):
+    """A design, and how far it was checked. The costs of its `works` add up to `total_cost`.
+
+    Attributes
+    ----------
+    method : str
+        How it was made.
+    total_cost : float
+    cost_basis : str
+        What that covers, and in what money.
+    works : tuple of Work
+    audit : Audit
+        Whether it is `feasible`, its `faults`, and each junction's least margin over all cases.
+    verdict : Verdict
+        What was checked and what was not.
+    network : Network
+        At the instant of the least margin, each pump and valve as the head that it adds or takes.
+    warnings : tuple of str
+    file : InpFile or None
+        The sized EPANET file; None for a deck.
+    sized : tuple of SizedPipe
+        What became of each pipe of that file that was open to change.
+    existing : bool
+        Whether the pipes in the ground were free.
+    loadings : tuple of LoadingResult
+    tanks : tuple of TankLevels
+    energy : Energy or None
+        None without pumps.
+    operation, present_operation : Operation or None
+        None unless the network was run over time.
+    bound : CostBound or None
+        None unless one was sought.
+    figures, chapters, inputs, bill_notes, repeatability
+        What else the listing and the page show.
+    data : dict
+        What else the JSON holds.
+    """
+
+    method: str
+    total_cost: float
+    cost_basis: str = field(repr=False)
+    works: tuple[Work, ...] = field(repr=False)
+    audit: Audit = field(repr=False)
+    verdict: Verdict = field(repr=False)
+    network: Network = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    file: InpFile | None = field(default=None, repr=False)
+    sized: tuple[SizedPipe, ...] = field(default=(), repr=False)
+    existing: bool = field(default=False, repr=False)
+    loadings: tuple[LoadingResult, ...] = field(default=(), repr=False)
+    tanks: tuple[TankLevels, ...] = field(default=(), repr=False)
+    energy: Energy | None = field(default=None, repr=False)
+    operation: Operation | None = field(default=None, repr=False)
+    present_operation: Operation | None = field(default=None, repr=False)
+    bound: CostBound | None = field(default=None, repr=False)
+    figures: Sequence[Figure] = field(default=(), repr=False)
+    chapters: Sequence[Chapter] = field(default=(), repr=False)
+    inputs: Sequence[Table] = field(default=(), repr=False)
+    bill_notes: Sequence[str] = field(default=(), repr=False)
+    repeatability: str = field(default=DETERMINISTIC, repr=False)
+    data: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def pipe_works(self) -> tuple[Work, ...]:
+        """The works that lay or line pipe."""
+        return tuple(work for work in self.works if work.kind == "pipe")
+
+    @property
+    def whole_life_cost(self) -> float | None:
+        """The works and the present worth of energy, if that was priced beside them."""
+        worth = self.energy.worth_after if self.energy else None
+        return None if worth is None else self.total_cost + worth
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether it holds, and `bound` shows that no cheaper design does."""
+        return self.audit.feasible and self.bound is not None and self.bound.proven_optimal
+
+    @property
+    def not_checked(self) -> tuple[str, ...]:
+        """The verdict's gaps, and optimality unless that is proven."""
+        unproven = () if self.proven_optimal else ("that no cheaper design exists",)
+        return (*self.verdict.not_checked, *unproven)
+
+
+def extended(design: Design, kind: type[Kind], **more: Any) -> Kind:
+    """The design as a program's own result, which has `more` fields or other values for some."""
+    return kind(**{each.name: getattr(design, each.name) for each in fields(Design)} | more)

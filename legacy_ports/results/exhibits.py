@@ -1,0 +1,93 @@
+"""Figures, tables and charts, described apart from how a listing, a page or a picture shows them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+Point = tuple[float, float]
+Cell = float | str | None
+
+
+class Figure(NamedTuple):
+    """A headline number. One that has a `key` is in the JSON too; one without a value is a remark."""
+
+    name: str
+    value: float | None
+    note: str = ""
+    digits: int = 2
+    key: str | None = None
+
+
+class Field(NamedTuple):
+    """A column: its key in the records and in CSV, and how it is shown. Text has no `digits`."""
+
+    key: str
+    heading: str
+    unit: str = ""
+    digits: int | None = None
+
+
+class Table(NamedTuple):
+    title: str
+    fields: Sequence[Field]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+    @classmethod
+    def of(
+        cls, title: str, fields: Sequence[Field], records: Iterable[object], note: str = ""
+    ) -> "Table":
+        """A row for each record, of the attributes that the fields' keys name."""
+        rows = [[getattr(record, field.key) for field in fields] for record in records]
+        return cls(title, fields, rows, note)
+
+    @classmethod
+    def of_settings(cls, settings: dict[str, str | None]) -> "Table":
+        rows = [(name, value) for name, value in settings.items() if value is not None]
+        return cls("Settings", [Field("setting", "Setting"), Field("value", "Value")], rows)
+
+    def without(self, *keys: str) -> "Table":
+        kept = [at for at, field in enumerate(self.fields) if field.key not in keys]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return self._replace(fields=[self.fields[at] for at in kept], rows=rows)
+
+    def without_blank_columns(self) -> "Table":
+        columns = enumerate(self.fields)
+        return self.without(*(f.key for at, f in columns if all(r[at] is None for r in self.rows)))
+
+
+class Series(NamedTuple):
+    """Each back end has a style for each `role`."""
+
+    name: str
+    role: Literal["after", "before", "limit", "points", "chosen"]
+    points: Sequence[Point]
+
+    @property
+    def is_dotted(self) -> bool:
+        return self.role in ("points", "chosen")
+
+
+class Chart(NamedTuple):
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    over_time: bool = True
+
+
+class Chapter(NamedTuple):
+    """A part of the page. The listing has its sentences and tables too, if it is `listed`
+    before or after the works."""
+
+    title: str
+    sentences: Sequence[str] = ()
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    listed: Literal["before", "after"] | None = None
+
+
+def flow_digits(flows: Iterable[float | None]) -> int:
+    """Enough decimals to show the greatest flow in four figures, and at least two."""
+    greatest = max((abs(flow) for flow in flows if flow), default=1.0)
+    return min(max(3 - math.floor(math.log10(greatest)), 2), 8)

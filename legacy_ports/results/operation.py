@@ -1,0 +1,68 @@
+"""How a design runs: each case, the tanks and the pumps."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class LoadingResult:
+    """What EPANET finds in one case: a span of time or a steady state.
+
+    Attributes
+    ----------
+    name : str
+    hour : float
+        Of the steady state, or of the span's least margin.
+    min_margin : float or None
+        The least head in hand against the pressure limits given, in m or ft.
+    node : str or None
+        Where that is.
+    max_velocity : float
+        In m/s or ft/s.
+    pipe : str
+        Where that is.
+    steps : int
+        How many solutions were checked.
+    """
+
+    name: str
+    hour: float
+    min_margin: float | None
+    node: str | None
+    max_velocity: float
+    pipe: str
+    steps: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class TankLevels:
+    """A tank's levels above its floor, over the span."""
+
+    id: str
+    min_level: float
+    max_level: float
+    start: float
+    least: float
+    least_hour: float
+    final: float
+    present_least: float | None
+    present_final: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """The span, step by step: each tank's level, and the power of all the pumps in kW."""
+
+    hours: tuple[float, ...]
+    tank_levels: dict[str, tuple[float, ...]]
+    pump_power: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Energy:
+    """Pumping in kWh a day and, if it was priced, its present worth."""
+
+    before: float | None
+    after: float
+    worth_before: float | None
+    worth_after: float | None
+    terms: str | None  # of that worth

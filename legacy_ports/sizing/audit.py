@@ -1,0 +1,119 @@
+"""The last word on a design: EPANET runs the very file that the user will get, in every case."""
+
+from legacy_ports.sizing.layout import Layout, sized_file
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
+from cardio.epanet.inpfile import InpFile
+from cardio.network.graph import Floats, Indices
+from legacy_ports.sizing.runner import CaseRunner
+from legacy_ports.sizing.cases import DesignCase
+from legacy_ports.sizing.options import laid_bore
+from legacy_ports.sizing.problem import SizingProblem, unsized_work
+from legacy_ports.sizing.run import Hydraulics, PipeWork
+from legacy_ports.sizing.system import PipeSystem, pipe_system
+
+
+
+
+
+@dataclass(frozen=True, eq=False)
+class Audited:
+    """A sized file and how it ran; `run` is None if EPANET could not solve it.
+
+    `problem` has its limits restated for the file. `links` names, for each sized pipe, the links
+    that carry its stretches: its own, then those of a taper, or else its twin.
+    """
+
+    file: InpFile
+    problem: SizingProblem
+    system: PipeSystem
+    run: Hydraulics | None
+    links: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def shortfall(self) -> float:
+        return self.problem.shortfall(self.run)
+
+
+
+
+
+
+
+
+
+
+def audit_layout(problem: SizingProblem, layout: Layout) -> Audited:
+    file, twins = sized_file(problem, layout)
+    with CaseRunner(file, problem.cases, problem.most_steps) as runner:
+        system = pipe_system(runner.described, file.name)
+        links = _links_of(problem, system, layout, twins)
+        run = _run(runner, system, _pipe_work(problem, system, layout, links), twins)
+    return Audited(file, problem.on(system), system, run, links)
+
+
+def audit_as_is(problem: SizingProblem, file: InpFile) -> Audited:
+    """A file with the problem's own nodes and links, as it stands."""
+    with CaseRunner(file, problem.cases, problem.most_steps) as runner:
+        system = pipe_system(runner.described, file.name)
+        work = unsized_work(system)
+        in_service = problem.sized[~system.closed[problem.sized]]
+        work.slowest[in_service] = work.fastest[in_service]
+        return Audited(file, problem, system, _run(runner, system, work, {}))
+
+
+def _run(
+    runner: CaseRunner, system: PipeSystem, pipes: PipeWork, twins: dict[str, str]
+) -> Hydraulics | None:
+    def closures(case: DesignCase) -> list[str]:
+        name = case.closed_pipe or ""
+        if name in twins:
+            return [name, twins[name]]
+        return [] if case.only_if_twinned else [name]
+
+    if (found := runner.run(closures)) is None:
+        return None
+    return Hydraulics(diameter=pipes.diameter, system=system, pipes=pipes, **found._asdict())
+
+
+
+
+def _links_of(
+    problem: SizingProblem, written: PipeSystem, layout: Layout, twins: dict[str, str]
+) -> tuple[tuple[str, ...], ...]:
+    """A taper is followed from its first link through its new joints."""
+    graph, own_nodes = written.graph, problem.system.node_numbers
+    onward = {
+        start: link
+        for link, start in enumerate(graph.start.tolist())
+        if written.node_ids[start] not in own_nodes
+    }
+    links = []
+    for link, stretches in zip(problem.sized.tolist(), layout.pipes, strict=True):
+        name = problem.system.link_ids[link]
+        chain = [written.link_numbers[name]]
+        for _ in stretches[1:]:
+            chain.append(onward[int(graph.end[chain[-1]])])
+        names = [written.link_ids[each] for each in chain]
+        links.append((*names, twins[name]) if name in twins else tuple(names))
+    return tuple(links)
+
+
+def _pipe_work(
+    problem: SizingProblem, written: PipeSystem, layout: Layout, links: tuple[tuple[str, ...], ...]
+) -> PipeWork:
+    """Velocities come from the file's own diameters, and classes from the products laid."""
+    work, options = unsized_work(written), problem.options
+    for pipe, (stretches, names) in enumerate(zip(layout.pipes, links, strict=True)):
+        numbers = [written.link_numbers[name] for name in names]
+        if options.bore[pipe, stretches[0].option] <= options.hairline:
+            work.built[numbers] = False
+            continue
+        work.slowest[numbers] = work.fastest[numbers]
+        for link, (option, _) in zip(numbers[-len(stretches) :], stretches, strict=True):
+            work.rating[link] = options.rating[pipe, option]
+    return work

@@ -1,0 +1,179 @@
+"""Options that are declared once. Flags, checks, help and the report's settings all follow."""
+
+import math
+import re
+import textwrap
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from cardio.errors import InputError
+from cardio.network import Units
+from cardio.sizing.columns import check_range
+from cardio.sizing.quantities import pressure_head, speed
+
+_DURATION = re.compile(r"(\d{1,6}):([0-5]\d)|(\d{1,6}(?:\.\d*)?) *(h|d)?", re.IGNORECASE)
+_HOURS = re.compile(r"(\d{1,6})-(\d{1,6})|(\d{1,6}):([0-5]\d)|\d{1,6}(?:\.\d*)?")
+
+
+class Kind(NamedTuple):
+    """What an option holds. `parse` reads it from text, or raises ValueError; a flag has none.
+
+    `in_units` makes a number in the network's units of what was given, with the water's specific
+    gravity. `read` makes the records of a table from its path. `unit` is that of a bare number.
+    """
+
+    metavar: str
+    python_type: str
+    parse: Callable[[str], Any] | None
+    unit: str = ""
+    in_units: Callable[[Any, Units, float], float] | None = None
+    read: Callable[..., Any] | None = None
+
+
+class Option(NamedTuple):
+    """`label` names it in a report, and `group` is its heading in the command's help."""
+
+    kind: Kind
+    help: str
+    label: str = ""
+    group: str = ""
+    limits: tuple[float, float] | None = None
+
+
+def option(default: Any, kind: Kind, help: str, *more: Any, **named: Any) -> Any:
+    """A field of a `Declared` record; the other arguments are those of `Option`."""
+    return field(default=default, metadata={"option": Option(kind, help, *more, **named)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declared:
+    """A record of options, which checks their ranges and documents them."""
+
+    def __init_subclass__(cls) -> None:
+        lines = ["", "Parameters", "----------"]
+        for name, value in vars(cls).items():
+            if declared := getattr(value, "metadata", {}).get("option"):
+                sentence = f"{declared.help[0].upper()}{declared.help[1:]}."
+                lines.append(f"{name} : {declared.kind.python_type}, optional")
+                lines += textwrap.wrap(sentence, 92, initial_indent="    ", subsequent_indent="    ")
+        cls.__doc__ = "\n    ".join([(cls.__doc__ or "").rstrip(), *lines, ""])
+
+    def __post_init__(self) -> None:
+        for name, declared in self.options():
+            if declared.limits:
+                check_range("", name, getattr(self, name), declared.limits)
+
+    @classmethod
+    def options(cls) -> Iterator[tuple[str, Option]]:
+        """Each option's name and its declaration."""
+        return ((each.name, each.metadata["option"]) for each in fields(cls))
+
+    def given(self) -> list[str]:
+        """The names of the options that are not at their defaults."""
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return [
+            each.name
+            for each, value in values
+            if (len(value) > 0 if each.default == () else value != each.default)
+        ]
+
+    def quantities(self, units: Units, specific_gravity: float) -> dict[str, float]:
+        """By name, each pressure and velocity that is given, in the network's units."""
+        values = {}
+        for name, declared in self.options():
+            if declared.kind.in_units and (given := getattr(self, name)) is not None:
+                try:
+                    values[name] = declared.kind.in_units(given, units, specific_gravity)
+                except InputError as error:
+                    raise InputError(f"{name}: {error}") from None
+        return values
+
+    def settings(self, units: Units) -> dict[str, str | None]:
+        """By label, each option that is given, as a report words it."""
+        given = self.given()
+        return {
+            declared.label: _worded(getattr(self, name), declared.kind.unit.format(units=units))
+            for name, declared in self.options()
+            if declared.label and name in given
+        }
+
+
+def _worded(value: Any, unit: str) -> str:
+    """Text has its own unit, unless it is a bare number."""
+    if isinstance(value, bool):
+        return "yes"
+    if isinstance(value, str):
+        return f"{value} {unit}".strip() if value.rstrip()[-1] in "0123456789." else value
+    if isinstance(value, int | float):
+        return f"{value:g} {unit}".strip()
+    return ", ".join(_worded(item, unit) for item in value)
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise ValueError(f"found {text!r}, expected a number, 0 or above")
+    return value
+
+
+def _percentage(text: str) -> float:
+    """A rate in percent. A bare 0.05 is refused, for it may well mean 5%."""
+    value = number(text.removesuffix("%"))
+    if 0 < value < 0.25 and not text.endswith("%"):
+        raise ValueError(
+            f"found {text!r}, expected percent: {100 * value:g}, or {text}% if so little is meant"
+        )
+    return value
+
+
+def _ids(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _gradient(text: str) -> float:
+    return number(re.sub(r" *(m/km|ft/kft|ft/1000 ?ft)$", "", text.lower()))
+
+
+def _duration(text: str) -> float:
+    """In hours."""
+    if not (match := _DURATION.fullmatch(text.strip())):
+        raise ValueError(f"found {text!r}, expected 72, 72h, 72:00 or 3d")
+    if match[1]:
+        return int(match[1]) + int(match[2]) / 60
+    return float(match[3]) * (24 if match[4] in ("d", "D") else 1)
+
+
+def _hours(text: str) -> list[float]:
+    hours: list[float] = []
+    for item in text.split(","):
+        match = _HOURS.fullmatch(item.strip())
+        if not match or (match[1] and int(match[1]) > int(match[2])):
+            raise ValueError(f"found {item!r}, expected 3, 18.5, 18:30 or 0-23")
+        if match[1]:
+            hours += range(int(match[1]), int(match[2]) + 1)
+        else:
+            hours.append(int(match[3]) + int(match[4]) / 60 if match[3] else float(match[0]))
+    return hours
+
+
+def amount(metavar: str, unit: str = "") -> Kind:
+    """A number. Its `unit` may hold {units.length} or {units.name}, the network's."""
+    return Kind(metavar, "float", number, unit)
+
+
+def table(record: type, read: Callable[..., Any]) -> Kind:
+    return Kind("FILE", f"sequence of {record.__name__}", str, read=read)
+
+
+FLAG = Kind("", "bool", None)
+IDS = Kind("ID,...", "sequence of str", _ids)
+PERCENT = Kind("PERCENT", "float", _percentage, "percent")
+GRADIENT = Kind("G", "float", _gradient, "in 1,000")
+DURATION = Kind("T", "float", _duration, "hours")
+HOURS = Kind("H,...", "sequence of float", _hours)
+PRESSURE = Kind("P", "float or str", str, "{units.length}", pressure_head)
+SPEED = Kind("V", "float or str", str, "{units.length}/s", lambda v, units, _: speed(v, units))

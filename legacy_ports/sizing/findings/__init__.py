@@ -1,0 +1,1 @@
+"""From an audited layout to its `Design`."""

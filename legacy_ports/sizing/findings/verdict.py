@@ -1,0 +1,147 @@
+"""What the audit covered, and what it did not."""
+
+from collections import Counter
+
+import numpy as np
+
+from cardio.epanet.engine import LinkKind
+from cardio.sizing.quantities import speed
+from cardio.wording import counted, listed
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.findings.faults import alarm_words, breaches
+from legacy_ports.sizing import limits
+from legacy_ports.sizing.cases import SECONDS_PER_DAY
+from legacy_ports.sizing.criteria import DISCHARGE_RISE, REFILL_SLACK, VALVE_SHARE, as_head
+from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE
+from legacy_ports.sizing.run import Alarm, Hydraulics
+from legacy_ports.results import Verdict
+
+HOLDS = "holds"
+SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
+
+
+def verdict(
+    audited: Audited,
+    run: Hydraulics,
+    tightest_when: str | None,
+    before: Hydraulics | None,
+    week: Audited | None,
+) -> Verdict:
+    problem = audited.problem
+    standing = {
+        (alarm.kind, alarm.place): alarm
+        for alarm in reversed(run.alarms)
+        if alarm.subject in problem.tolerated
+    }
+    twinned = {links[0] for links in audited.links if len(links) > 1 and problem.asked.existing}
+    lifelines = tuple(link for link in problem.lifelines if link not in twinned)
+    has_joints = audited.system.junctions > problem.system.junctions
+    checks = [words for limit in problem.limits for words in limit.checked]
+    return Verdict(
+        scope=_scope(problem, run),
+        basis="EPANET ran the sized file, and its results were set against each limit below.",
+        tightest_when=tightest_when,
+        checked=(*checks, "EPANET's warnings, with the file's own options"),
+        not_checked=tuple(_not_checked(problem, lifelines, has_joints, week is not None)),
+        standing_warnings=tuple(
+            alarm_words(problem, run, alarm) + _extent(run, before, alarm)
+            for alarm in reversed(standing.values())
+        ),
+        week=None if week is None else _week(week),
+        lifelines=lifelines,
+    )
+
+
+def _extent(run: Hydraulics, before: Hydraulics | None, alarm: Alarm) -> str:
+    """How bad a standing warning is, beside how bad it was: sizing may have made it worse."""
+    now = _severity(run, alarm)
+    if before is None:
+        return f"{', ' if now else ''}{now} (the largest sizes stand for those before sizing)"
+    if not now:
+        return ""
+    earlier = [each for each in before.alarms if each.subject == alarm.subject]
+    then = f" (before sizing, {_severity(before, earlier[0])})" if earlier else ""
+    return f", {now}{then}"
+
+
+def _severity(run: Hydraulics, alarm: Alarm) -> str:
+    """Such as "in 3 of 25 steps, passing as little as 4.2 LPS"."""
+    system, instants = run.system, np.flatnonzero(run.case == alarm.case)
+    parts = [f"in {alarm.instants:,} of {instants.size:,} steps"] if instants.size > 1 else []
+    link = system.link_numbers.get(alarm.place)
+    if link is not None and system.is_kind(LinkKind.FCV)[link]:
+        least = float(run.flows[instants, link].min())
+        parts.append(f"passing as little as {least:z,.2f} {system.units.name}")
+    return ", ".join(parts)
+
+
+def _scope(problem: SizingProblem, run: Hydraulics) -> str:
+    """Such as "over 0:00 to 24:00 (27 steps), and in 3 fires"."""
+    cases = problem.cases
+    steady = Counter(
+        cases[case].kind
+        for case in run.case.tolist()
+        if not (cases[case].duration or cases[case].pressure_driven or cases[case].kind == "rest")
+    )
+    nouns = {"normal": "steady state", "fire": "fire", "outage": "outage"}
+    instants = " and ".join(counted(count, nouns[kind]) for kind, count in steady.items())
+    at_rest = ", and at rest" * any(case.kind == "rest" for case in cases)
+    if not cases[0].duration:
+        return f"in {instants}" + (at_rest or " only" * problem.system.schedule.varies)
+    over = f"over {cases[0].name} ({counted(int((run.case == 0).sum()), 'step')})"
+    return (f"{over}, and in {instants}" if instants else over) + at_rest
+
+
+def _week(week: Audited) -> str:
+    faults = breaches(week)
+    more = f", and {counted(len(faults) - 1, 'other fault')}" if len(faults) > 1 else ""
+    return faults[0].text + more if faults else HOLDS
+
+
+
+
+
+
+
+
+
+
+def _not_checked(
+    problem: SizingProblem, lifelines: tuple[str, ...], has_joints: bool, ran_a_week: bool
+) -> list[str]:
+    asked, system = problem.asked, problem.system
+    has_tanks = system.tanks.nodes.size > 0
+    has_emergencies = any(case.kind in ("fire", "outage") for case in problem.cases)
+    has_fires = any(case.kind == "fire" for case in problem.cases)
+    has_rules = system.described.rule_count > 0
+    is_frozen = not problem.has_span
+    is_under_a_week = 0 < problem.cases[0].duration < SECONDS_PER_WEEK
+    has_classes = any(isinstance(limit, limits.PressureClass) for limit in problem.limits)
+    gaps = {
+        "any other hour": is_frozen and system.schedule.varies,
+        "whether tanks refill, for they stood at their starting levels": is_frozen and has_tanks,
+        "a week, which needs too many steps": is_under_a_week and not ran_a_week,
+        "rule-based controls, which did not act": is_frozen and has_rules,
+        "rule-based controls in fires and outages": has_emergencies and has_rules and not is_frozen,
+        "suction at junctions without a limit": asked.instants_only
+        and (asked.demand_nodes_only or asked.min_pressure is None),
+        "the rise at pump outlets": asked.instants_only and bool(system.is_discharge.any()),
+        "fires and outages with tanks below their starting levels": has_emergencies
+        and has_tanks
+        and not is_frozen,
+        "the least pressure at the joints within split pipes": has_joints,
+        "the pressure class of pipes that are kept": has_classes
+        and (asked.existing or problem.sized.size < system.pipes.size),
+        "gradients in a fire": has_fires and asked.max_gradient is not None,
+        "velocity": asked.max_velocity is None,
+        "greatest pressures": all(limit.maximum is None for limit in asked.pressures),
+        "fires": not has_fires,
+        f"fires at {listed('node', problem.no_hydrants)}": bool(problem.no_hydrants),
+        "pipe outages": not asked.outages,
+        f"the closure of {listed('pipe', lifelines)}, which cuts customers off": bool(lifelines),
+        "in an outage, any limit but the least pressure": asked.outages,
+        "surge": True,
+        "water quality": True,
+    }
+    return [gap for gap, applies in gaps.items() if applies]

@@ -1,0 +1,225 @@
+"""From the catalogue and the rules by pipe to each pipe's options."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cardio.errors import InputError, quoted
+from cardio.network.graph import Flags, Floats, Indices
+from cardio.sizing import PipeRule, PipeSize
+from cardio.sizing.columns import refuse
+from legacy_ports.sizing.options import (
+    CAPACITY_EXPONENT,
+    DIAMETER_EXPONENT,
+    HAIRLINE,
+    PLACEHOLDER,
+    Action,
+    Measure,
+    PipeOptions,
+    laid_bore,
+    packed,
+)
+from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.system import PipeSystem
+from legacy_ports.hydraulics.headloss import head_loss
+
+MAX_PRODUCTS = 200
+LINING_FIT = 0.05  # a lining suits a pipe whose diameter is within this share of its own
+LEAST_C_FACTOR = 10.0  # a smaller roughness is a height, for Darcy-Weisbach
+
+
+def sized_links(system: PipeSystem, asked: Requirements) -> Indices:
+    """The pipes asked for, or all of them, with those that a rule frees and none that it fixes."""
+    names = asked.pipes
+    chosen = set(system.pipes.tolist() if names is None else (_pipe(system, n) for n in names))
+    for rule in asked.pipe_rules:
+        link = _pipe(system, rule.pipe, rule.origin)
+        if rule.fixed:
+            chosen.discard(link)
+        elif rule.fixed is not None:
+            chosen.add(link)
+    if not chosen:
+        raise InputError(f"{system.name}: there is no pipe to size")
+    return np.array(sorted(chosen), np.intp)
+
+
+def _pipe(system: PipeSystem, name: str, origin: str = "") -> int:
+    link = system.link_numbers.get(name)
+    if link is None or not system.is_pipe[link]:
+        kind = "not in the network" if link is None else "a pump or valve, not a pipe"
+        raise refuse(
+            origin or system.name, f"{'pipe: ' if origin else ''}link {quoted(name)} is {kind}"
+        )
+    return link
+
+
+def checked_catalogue(system: PipeSystem, costs: Sequence[PipeSize]) -> list[PipeSize]:
+    """The products, each once, without the row that lets a pipe be left out."""
+    products = sorted(dict.fromkeys(size for size in costs if size.diameter), key=_by_bore)
+    if not 1 <= len(products) <= MAX_PRODUCTS:
+        raise InputError(f"the costs must list from 1 to {MAX_PRODUCTS} diameters other than 0")
+    if len({replace(product, unit_cost=0.0) for product in products}) < len(products):
+        raise InputError("the costs give a diameter two prices")
+    for product in products:
+        if product.roughness is None:
+            continue
+        if system.is_hazen_williams and product.roughness < LEAST_C_FACTOR:
+            message = f"roughness: found {product.roughness:g}, expected a Hazen-Williams C factor"
+            raise refuse(product.origin, message)
+        if not system.is_hazen_williams and product.roughness > 5 * LEAST_C_FACTOR:
+            message = f"roughness: found {product.roughness:g}, expected a Darcy-Weisbach height"
+            raise refuse(product.origin, message)
+    return products
+
+
+def _by_bore(product: PipeSize) -> tuple[float, float]:
+    return product.bore, product.unit_cost
+
+
+def placeholders(system: PipeSystem, links: Indices, products: Sequence[PipeSize]) -> Flags:
+    """Which of these pipes the file gives a token diameter, to be replaced by a real one."""
+    return np.asarray(system.diameter[links] < PLACEHOLDER * products[0].bore)
+
+
+def reopened(system: PipeSystem, links: Indices, asked: Requirements) -> Flags:
+    """Which of these pipes are closed in the file only because they are not built yet."""
+    return system.closed[links] & _may_omit(system, links, asked)
+
+
+def _may_omit(system: PipeSystem, links: Indices, asked: Requirements) -> Flags:
+    """EPANET cannot close a check valve, and a control would open a closed pipe again."""
+    offered = any(size.diameter == 0 for size in asked.costs)
+    return np.asarray(offered & ~system.controlled[links] & ~system.has_check_valve[links])
+
+
+def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> PipeOptions:
+    products = checked_catalogue(system, asked.costs)
+    hairline = HAIRLINE * products[0].bore
+    absent = placeholders(system, sized, products) | reopened(system, sized, asked)
+    in_ground = ~absent & asked.existing
+    measures = _measures(products, asked.existing)
+    allowed = np.column_stack([_suits(system, sized, in_ground, asked, m) for m in measures])
+    for pipe in np.flatnonzero(~allowed.any(axis=1))[:1]:
+        name = system.link_ids[sized[pipe]]
+        advice = "" if asked.existing else "; other jobs are for a network that exists"
+        raise InputError(f"the costs have no price of a new pipe, for pipe {name}{advice}")
+    factor, leader = _apply_rules(system, sized, asked.pipe_rules, measures, allowed)
+
+    used = allowed.any(axis=0)
+    measures = [measures[at] for at in np.flatnonzero(used).tolist()]
+    unit_costs = np.array([product.unit_cost if product else 0.0 for _, product in measures])
+    cost = np.outer(system.length[sized] * factor, unit_costs)
+    bore = np.column_stack([_equivalent_bore(system, sized, m, hairline) for m in measures])
+    ascending = np.lexsort((cost, bore), axis=1)[leader]
+    columns, count = packed(np.take_along_axis(allowed[:, used], ascending, axis=1), ascending)
+    return PipeOptions(
+        measures=tuple(measures),
+        measure=columns,
+        cost=np.take_along_axis(cost, columns, axis=1),
+        bore=np.take_along_axis(bore, columns, axis=1),
+        count=count,
+        leader=leader,
+        present_diameter=system.diameter[sized],
+        present_roughness=system.roughness[sized],
+        hairline=hairline,
+    )
+
+
+def _measures(products: Sequence[PipeSize], existing: bool) -> list[Measure]:
+    """The price of a new pipe serves for replacing and twinning, unless these have their own."""
+    measures = [Measure("omit"), Measure("keep")]
+    has_own_prices = any(product.action in ("replace", "twin") for product in products)
+    for product in products:
+        actions: tuple[Action, ...] = ("new", "replace", "twin", "line")
+        for action in actions:
+            any_job = product.action is None or (product.action == "new" and not has_own_prices)
+            if action == product.action or (any_job and action != "line"):
+                measures.append(Measure(action, product))
+    return [m for m in measures if existing or m.action in ("omit", "new")]
+
+
+def _suits(
+    system: PipeSystem, sized: Indices, in_ground: Flags, asked: Requirements, measure: Measure
+) -> Flags:
+    """By pipe, whether this can be done to it."""
+    action, product = measure
+    if action == "omit":
+        return ~in_ground & _may_omit(system, sized, asked)
+    if action == "new":
+        return ~in_ground
+    if product is None:
+        return in_ground
+    in_service = in_ground & (~system.closed[sized] | system.controlled[sized])
+    if action == "line":
+        return in_service & (np.abs(system.diameter[sized] / product.diameter - 1) <= LINING_FIT)
+    return in_service
+
+
+def _apply_rules(
+    system: PipeSystem,
+    sized: Indices,
+    rules: Sequence[PipeRule],
+    measures: Sequence[Measure],
+    allowed: Flags,
+) -> tuple[Floats, Indices]:
+    """Strike out of `allowed` what the rules forbid; return price factors and groups' leaders."""
+    factor, leader = np.ones(sized.size), np.arange(sized.size)
+    number = {link: pipe for pipe, link in enumerate(sized.tolist())}
+    materials = {p.material.casefold() for _, p in measures if p and p.material}
+    groups: dict[str, list[int]] = {}
+    for rule in rules:
+        for material in rule.materials:
+            if material.casefold() not in materials:
+                known = ", ".join(sorted(materials))
+                fault = f"expected one of {known}" if known else "but the costs name no material"
+                raise refuse(rule.origin, f"materials: found {quoted(material)}, {fault}")
+        if (pipe := number.get(system.link_numbers[rule.pipe])) is None:
+            continue
+        factor[pipe] = rule.price_factor
+        allowed[pipe] &= [_permits(rule, measure) for measure in measures]
+        if not allowed[pipe].any():
+            bounds = ("min_diameter", "max_diameter", "materials")
+            columns = ", ".join(name for name in bounds if getattr(rule, name) not in (None, ()))
+            message = f"{columns}: no product of the costs suits the rule for pipe {rule.pipe}"
+            raise refuse(rule.origin, message)
+        if rule.group:
+            groups.setdefault(rule.group, []).append(pipe)
+            allowed[groups[rule.group]] = allowed[groups[rule.group]].all(axis=0)
+            leader[pipe] = groups[rule.group][0]
+            if not allowed[pipe].any():
+                message = f"group: no product suits all the pipes of {quoted(rule.group)}"
+                raise refuse(rule.origin, message)
+    return factor, leader
+
+
+def _permits(rule: PipeRule, measure: Measure) -> bool:
+    """A rule bounds what is laid; a pipe in the ground may stay whatever its size."""
+    action, product = measure
+    if product is None:
+        return action == "keep" or not rule.min_diameter
+    materials = [material.casefold() for material in rule.materials]
+    return (
+        product.diameter >= (rule.min_diameter or 0.0)
+        and (rule.max_diameter is None or product.diameter <= rule.max_diameter)
+        and (not materials or (product.material or "").casefold() in materials)
+    )
+
+
+def _equivalent_bore(
+    system: PipeSystem, sized: Indices, measure: Measure, hairline: float
+) -> Floats:
+    """The single pipe, of the present roughness, that loses as much head at 1 m/s."""
+    present = system.diameter[sized]
+    if measure.product is None:
+        return present if measure.action == "keep" else np.full(sized.size, hairline)
+    bore = np.full(sized.size, laid_bore(measure)) if laid_bore(measure) else present
+    if roughness := measure.product.roughness:
+        flow = system.flow_at(1.0, bore)
+        as_present = head_loss(system.law, system.units, 1.0, bore, system.roughness[sized], flow)
+        as_laid = head_loss(system.law, system.units, 1.0, bore, roughness, flow)
+        bore = bore * (as_present / as_laid) ** (1 / DIAMETER_EXPONENT)
+    if measure.action == "twin":
+        capacity = bore**CAPACITY_EXPONENT + present**CAPACITY_EXPONENT
+        return np.asarray(capacity ** (1 / CAPACITY_EXPONENT))
+    return bore

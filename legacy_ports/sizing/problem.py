@@ -1,0 +1,203 @@
+"""A sizing problem: options for each pipe, cases to serve, limits to keep, and an objective."""
+
+from collections import defaultdict
+from legacy_ports.sizing.limits import GreatestPressure, LeastPressure
+from legacy_ports.sizing.requirements import Requirements
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cardio.epanet.inpfile import InpFile
+from cardio.network.graph import Flags, Floats, Indices
+from legacy_ports.sizing.cases import DesignCase
+from legacy_ports.sizing.limits import GreatestVelocity, HeadLimit, Limit, shortfall
+from legacy_ports.sizing.options import Conduits, PipeOptions
+from legacy_ports.sizing.run import Alarm, Hydraulics, PipeWork
+from legacy_ports.sizing.system import PipeSystem
+from legacy_ports.hydraulics.headloss import velocity
+
+ALARM_WEIGHT = 1.0  # an EPANET warning counts as this much head, or twice that if it never ends
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The pipes' cost, plus `energy_worth` for each kWh that the pumps use in a day."""
+
+    energy_worth: float = 0.0
+
+    def of(self, capital: float, run: Hydraulics) -> float:
+        return capital + self.energy_worth * run.daily_energy if self.energy_worth else capital
+
+
+@dataclass(frozen=True, eq=False)
+class SizingProblem:
+    """Choose an option for each link in `sized`. Values are in the units of the network's file."""
+
+    asked: Requirements
+    file: InpFile
+    system: PipeSystem
+    sized: Indices
+    reopened: Indices  # sized links that the file has closed as "not built"
+    options: PipeOptions
+    present: Floats  # their diameters today, with 0 for those that are not there
+    has_real_sizes: bool  # or else the file has placeholders, and there is no "today"
+    cases: tuple[DesignCase, ...]
+    limits: tuple[Limit, ...] = ()
+    objective: Objective = Objective()
+    tolerated: frozenset[tuple[int, str, str]] = frozenset()  # alarms that sizing did not cause
+    most_steps: int = 100_000  # of a span: with more, pumps or valves are chattering
+    lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off, among the outages
+    no_hydrants: tuple[str, ...] = ()  # junctions left out of the fires everywhere
+    notes: tuple[str, ...] = ()  # on how the files were taken
+
+    @cached_property
+    def has_span(self) -> bool:
+        return any(case.duration for case in self.cases)
+
+    @cached_property
+    def has_storage(self) -> bool:
+        """Whether one instant bears on the next, through the tanks."""
+        return self.has_span and self.system.tanks.nodes.size > 0
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether it is all a plain price list, steady states, heads and a greatest velocity."""
+        return (
+            self.options.is_plain
+            and not (self.has_span or self.objective.energy_worth)
+            and all(isinstance(limit, HeadLimit | GreatestVelocity) for limit in self.limits)
+        )
+
+    def worst_margins(self, run: Hydraulics) -> tuple[Floats, Indices]:
+        """The least margin at each place of each limit, and its instant."""
+        no_limits = np.zeros((run.case.size, 0))
+        margins = np.hstack([no_limits, *(limit.margins(run) for limit in self.limits)])
+        instants = margins.argmin(axis=0)
+        return margins[instants, np.arange(instants.size)], instants
+
+    def new_alarms(self, run: Hydraulics) -> list[Alarm]:
+        return [alarm for alarm in run.alarms if alarm.subject not in self.tolerated]
+
+    def alarm_shortfall(self, run: Hydraulics) -> float:
+        instants = np.bincount(run.case)
+        shares = [alarm.instants / instants[alarm.case] for alarm in self.new_alarms(run)]
+        return float(ALARM_WEIGHT * (len(shares) + sum(shares)))
+
+    def shortfall(self, run: Hydraulics | None) -> float:
+        """By how much a design misses its limits and sets off warnings: 0 if it holds."""
+        if run is None:
+            return np.inf
+        return shortfall(self.worst_margins(run)[0]) + self.alarm_shortfall(run)
+
+    def on(self, written: PipeSystem) -> "SizingProblem":
+        """The problem with its limits restated for the sized file, to judge that by."""
+        return replace(self, limits=tuple(limit.on(written) for limit in self.limits))
+
+    def pipe_work(self, conduits: Conduits) -> PipeWork:
+        """Each sized pipe and its twin as one link."""
+        system = self.system
+        work = unsized_work(system)
+        own = velocity(system.units, conduits.diameter, 1 - conduits.twin_share)
+        twin = velocity(system.units, conduits.twin_diameter, conduits.twin_share)
+        slower = np.where(conduits.twin_share > 0, np.minimum(own, twin), own)
+        work.diameter[self.sized] = conduits.bore
+        work.fastest[self.sized] = conduits.built * np.maximum(own, twin)
+        work.slowest[self.sized] = conduits.built * slower
+        work.rating[self.sized] = conduits.rating
+        work.built[self.sized] = conduits.built
+        return work
+
+    def is_built(self, diameter: Floats) -> Flags:
+        """By link, given every link's diameter in the search."""
+        built = np.ones(diameter.size, np.bool_)
+        built[self.sized] = diameter[self.sized] > self.options.hairline
+        return built
+
+    def cuts_off(self, design: Indices) -> bool:
+        """Whether the pipes that a design does not build part a junction from every source."""
+        if not self.options.may_omit.any():
+            return False
+        kept = np.ones(self.system.length.size, np.bool_)
+        kept[self.sized] = self.options.bores_of(design) > self.options.hairline
+        return bool(self.system.cut_off(kept).any())
+
+    def with_single_lifelines(self, design: Indices) -> Indices:
+        """The design with the largest single pipe in place of each twin on a lifeline. A lifeline's
+        closure is excused, but a twinned one must serve with either conduit closed."""
+        names = {case.closed_pipe for case in self.cases if case.only_if_twinned}
+        is_lifeline = np.array([self.system.link_ids[link] in names for link in self.sized])
+        leader = self.options.leader
+        in_such_a_group = np.isin(leader, leader[is_lifeline])
+        return np.where(in_such_a_group, self.options.largest_single[leader], design)
+
+    def at_instants(self, instants: Sequence[tuple[int, int]]) -> "SizingProblem":
+        """The problem in a few steady states, each a (case, time), under its limits on heads and
+        greatest velocities alone."""
+        numbers = [case for case, _ in instants]
+        cases = [replace(self.cases[case], seconds=time, duration=0) for case, time in instants]
+        limits: list[Limit] = []
+        for limit in self.limits:
+            if isinstance(limit, HeadLimit) and not limit.is_erratic:
+                limits.append(replace(limit, heads=limit.heads[numbers]))
+            elif isinstance(limit, GreatestVelocity):
+                limits.append(replace(limit, applies=limit.applies[numbers]))
+        return replace(self, cases=tuple(cases), limits=tuple(limits), objective=Objective())
+
+    @cached_property
+    def min_head(self) -> Floats:
+        """[case, node]: the highest of the limits from below."""
+        return self._tightest_heads(sense=1.0)
+
+    @cached_property
+    def max_head(self) -> Floats:
+        return self._tightest_heads(sense=-1.0)
+
+    def _tightest_heads(self, sense: float) -> Floats:
+        bounds = np.full((len(self.cases), self.system.graph.node_count), -np.inf)
+        for limit in self.limits:
+            if isinstance(limit, HeadLimit) and limit.sense == sense and not limit.is_erratic:
+                bounds[:, limit.places] = np.maximum(bounds[:, limit.places], sense * limit.heads)
+        return np.asarray(sense * bounds)
+
+    @cached_property
+    def max_velocity(self) -> float:
+        velocities = (each.velocity for each in self.limits if isinstance(each, GreatestVelocity))
+        return next(velocities, np.inf)
+
+    @cached_property
+    def is_intact(self) -> Flags:
+        """By case, whether every link is in service."""
+        return np.array([case.kind != "outage" for case in self.cases])
+
+    def head_limits(self, case: int) -> dict[str, tuple[float | None, float | None]]:
+        """By junction, the least and the greatest head that the user gave for this case."""
+        least, greatest = (
+            {
+                limit.place_id(at): round(head, 9)
+                for limit in self.limits
+                if isinstance(limit, kind)
+                for at, head in enumerate(limit.heads[case].tolist())
+                if np.isfinite(head)
+            }
+            for kind in (LeastPressure, GreatestPressure)
+        )
+        return {name: (least.get(name), greatest.get(name)) for name in least | greatest}
+
+    def capacity(self, diameter: Floats) -> Floats:
+        """The greatest flow that the velocity limit allows."""
+        return self.max_velocity / velocity(self.system.units, diameter, 1.0)
+
+
+def unsized_work(system: PipeSystem) -> PipeWork:
+    """The pipes as the file has them."""
+    fastest = np.zeros(system.diameter.size)
+    fastest[system.pipes] = velocity(system.units, system.diameter[system.pipes], 1.0)
+    return PipeWork(
+        diameter=system.diameter.copy(),
+        fastest=fastest,
+        slowest=np.zeros(fastest.size),
+        rating=np.full(fastest.size, np.inf),
+        built=np.ones(fastest.size, np.bool_),
+    )

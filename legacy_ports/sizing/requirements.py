@@ -1,0 +1,191 @@
+"""What the user asks of a design. Each option is declared here, and nowhere else."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cardio import sizing as tables
+from cardio.errors import InputError
+from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit
+from cardio.sizing.pressures import FLOWS
+from legacy_ports.sizing.declared import (
+    DURATION,
+    FLAG,
+    GRADIENT,
+    HOURS,
+    IDS,
+    PERCENT,
+    PRESSURE,
+    SPEED,
+    Declared,
+    amount,
+    option,
+    table,
+)
+
+EMERGENCY_PRESSURE = "14m"  # 20 psi: the usual least during a fire, and the default in an outage
+MAX_HOUR = 100_000
+
+WORKS = "what may be laid"
+LIMITS = "limits (give --min-pressure, --pressures or both)"
+TIME = "time (default: every step of the file's duration)"
+EMERGENCIES = "fires and outages, at the peak demand"
+ENERGY = "energy"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirements(Declared):
+    """The catalogue, the limits and the cases of a sizing job, as they were given.
+
+    A pressure or a velocity is a number in the network's unit of length, or text such as "40psi"
+    or "2m/s". A table is the records that `cardio.sizing` reads from it.
+    """
+
+    costs: Sequence[PipeSize] = option(
+        (),
+        table(PipeSize, tables.read_costs),
+        "the catalogue: diameter,unit_cost in the network's units, and perhaps name, material, "
+        "inner_diameter, roughness, max_pressure_head, action; diameter 0: need not be built",
+        group=WORKS,
+    )
+    pipes: Sequence[str] | None = option(
+        None, IDS, "size these, and keep the rest (default: all)", "Pipes open to change", WORKS
+    )
+    pipe_rules: Sequence[PipeRule] = option(
+        (),
+        table(PipeRule, tables.read_pipe_rules),
+        "a table of pipe and any of fixed, min_diameter, max_diameter, materials, price_factor, "
+        "group",
+        group=WORKS,
+    )
+    existing: bool = option(
+        False,
+        FLAG,
+        "pipes in the ground are free: keep, replace, twin or line each",
+        "Pipes in the ground are free to keep",
+        WORKS,
+    )
+    split: bool = option(
+        False, FLAG, "allow several sizes in one pipe", "Several sizes in one pipe", WORKS
+    )
+    growth: float = option(
+        1.0, amount("F"), "multiply demands, as by 1.3", "Growth of demand", WORKS, (0.01, 100.0)
+    )
+
+    min_pressure: float | str | None = option(
+        None,
+        PRESSURE,
+        "the least at every junction: 30m, 100ft, 40psi, 3bar or 300kPa",
+        "Least pressure",
+        LIMITS,
+    )
+    demand_nodes_only: bool = option(
+        False,
+        FLAG,
+        "exempt junctions without a demand from that",
+        "Junctions without a demand are exempt",
+        LIMITS,
+    )
+    pressures: Sequence[PressureLimit] = option(
+        (),
+        table(PressureLimit, tables.read_pressures),
+        "limits by junction, which prevail: node,min_pressure_head,max_pressure_head, in m or ft",
+        group=LIMITS,
+    )
+    max_velocity: float | str | None = option(
+        None, SPEED, "in every pipe: 2m/s or 6ft/s", "Greatest velocity", LIMITS
+    )
+    min_velocity: float | str | None = option(
+        None, SPEED, "in each sized pipe, when busiest", "Least velocity, when busiest", LIMITS
+    )
+    max_gradient: float | None = option(
+        None,
+        GRADIENT,
+        "head loss in 1,000: m/km or ft/1000 ft",
+        "Greatest gradient",
+        LIMITS,
+        (1e-6, 1e6),
+    )
+
+    duration: float | None = option(
+        None, DURATION, "hours to run: 72, 72h, 72:00 or 3d", "Duration", TIME, (1 / 60, 24.0 * 366)
+    )
+    steady: bool = option(False, FLAG, "check the peak demand alone", "The peak alone", TIME)
+    hours: Sequence[float] = option(
+        (),
+        HOURS,
+        "check the peak and these instants alone: 3,18:30 or 0-23",
+        "Hours checked besides the peak",
+        TIME,
+    )
+
+    fire_flows: Sequence[FireFlow] = option(
+        (),
+        table(FireFlow, tables.read_fire_flows),
+        "a table of node,flow,min_pressure_head: one fire a row",
+        group=EMERGENCIES,
+    )
+    fire_everywhere: float | None = option(
+        None,
+        amount("FLOW", "{units.name}"),
+        "at each junction in turn, in the network's flow unit",
+        "Fire at each junction in turn",
+        EMERGENCIES,
+        FLOWS,
+    )
+    fire_pressure: float | str | None = option(
+        None,
+        PRESSURE,
+        "the least in a fire (default: 14m; for a table of fires, the usual least)",
+        "Least pressure in a fire",
+        EMERGENCIES,
+    )
+    outages: bool = option(False, FLAG, "close each pipe in turn", "Outages", EMERGENCIES)
+    outage_pressure: float | str | None = option(
+        None, PRESSURE, "the least then (default: 14m)", "Least pressure in an outage", EMERGENCIES
+    )
+
+    energy_price: float | None = option(
+        None,
+        amount("PRICE", "a kWh"),
+        "of a kWh: minimise the works plus the present worth of pumping energy",
+        "Price of energy",
+        ENERGY,
+        (0.0, 1e9),
+    )
+    years: float | None = option(
+        None, amount("N"), "of pumping to pay for (default: 20)", "Years of pumping", ENERGY
+    )
+    interest: float | None = option(
+        None, PERCENT, "percent a year (default: 5)", "Interest a year", ENERGY
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_pressure is None and not self.pressures:
+            raise InputError("give the limits: min_pressure (as in 30m or 40psi), or by junction")
+        for hour in self.hours:
+            if not 0 <= hour <= MAX_HOUR:
+                raise InputError(f"hours: found hour {hour:g}, expected 0 to {MAX_HOUR:,}")
+        self._refuse_contradictions()
+
+    @property
+    def instants_only(self) -> bool:
+        """Whether the user has asked for steady states in place of a run over time."""
+        return self.steady or (len(self.hours) > 0 and self.duration is None)
+
+    def _refuse_contradictions(self) -> None:
+        has_fires = self.fire_everywhere is not None or len(self.fire_flows) > 0
+        has_terms = self.years is not None or self.interest is not None
+        has_groups = any(rule.group for rule in self.pipe_rules)
+        if self.steady and self.duration is not None:
+            raise InputError("duration: a steady design has none; give one or the other")
+        if self.fire_pressure is not None and not has_fires:
+            raise InputError("fire_pressure needs a fire: give fire_everywhere or fire_flows")
+        if self.outage_pressure is not None and not self.outages:
+            raise InputError("outages: must be asked for, if outage_pressure is to apply")
+        if has_terms and self.energy_price is None:
+            raise InputError("years and interest are for the worth of energy: give energy_price")
+        if self.split and self.existing:
+            raise InputError("split: is for pipes laid anew, not for those that exist")
+        if self.split and has_groups:
+            raise InputError("split: cannot be had with groups, whose pipes take one size")
