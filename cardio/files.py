@@ -1,6 +1,5 @@
 """Files in and out: from bytes, however they were saved, to lines of text; and safe writing."""
 
-import codecs
 import errno
 import io
 import os
@@ -12,6 +11,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
+from charset_normalizer import from_bytes
+
 from cardio.errors import InputError, Problem
 
 FilePath = str | os.PathLike[str]
@@ -21,13 +22,17 @@ MAX_BYTES = 64 * 2**20
 MAX_LINES = 1_000_000
 MAX_LINE_LENGTH = 100_000
 
-_MARKED_ENCODINGS = (
-    (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"),
-    (codecs.BOM_UTF32_BE, "utf-32", "UTF-32"),
-    (codecs.BOM_UTF16_LE, "utf-16", "UTF-16"),
-    (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
-    (codecs.BOM_UTF8, "utf-8-sig", "UTF-8 with a byte-order mark"),
-)
+_ENCODINGS = {  # those in which decks and tables are saved, by the names that people know
+    "ascii": "ASCII",
+    "utf_8": "UTF-8",
+    "utf_16": "UTF-16",
+    "utf_16_le": "UTF-16",
+    "utf_16_be": "UTF-16",
+    "utf_32": "UTF-32",
+    "cp1252": "Windows-1252",
+    "latin_1": "Latin-1",
+    "cp037": "EBCDIC",
+}
 _OTHER_KINDS = {
     b"PK\x03\x04": "a zip archive or a workbook; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as text or CSV",
@@ -35,8 +40,6 @@ _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"{\\rtf": "rich text; save it as plain text",
 }
-_EBCDIC_BLANK_AND_DIGITS = b"\x40" + bytes(range(0xF0, 0xFA))
-_ASCII_BLANK_AND_DIGITS = b" 0123456789"
 _END_OF_FILE = "\x1a"
 # Padding and typographic blanks become blanks, the typographic minus a hyphen; what has no
 # width is dropped, so that the columns stay where the eye sees them.
@@ -82,14 +85,18 @@ def decode(data: bytes, name: str) -> TextFile:
     for signature, kind in _OTHER_KINDS.items():
         if data.startswith(signature):
             raise InputError(Problem(f"is not a text file: it is {kind}", name))
-    codec, encoding = _encoding(data)
-    if codec.startswith("utf-16") and len(data) % 2:
-        data = data.removesuffix(_END_OF_FILE.encode())
-    try:
-        text = data.decode(codec)
-    except UnicodeDecodeError as error:
-        raise InputError(Problem(f"is not valid {encoding} at byte {error.start}", name)) from None
-    return from_text(text, name, encoding)
+    codec = encoding_of(data, name, _ENCODINGS)
+    return from_text(data.decode(codec, "ignore"), name, _ENCODINGS[codec])
+
+
+def encoding_of(data: bytes, name: str, candidates: Iterable[str]) -> str:
+    """The codec in which a file reads best, apart from what pads its last record."""
+    padding = len(data) - len(data.rstrip(b"\0\x1a"))
+    text = data[: len(data) - padding + min(padding, (padding - len(data)) % 4)]  # whole characters
+    guess = from_bytes(text, threshold=1.0, cp_isolation=[*candidates], preemptive_behaviour=False)
+    if (best := guess.best()) is None:
+        raise InputError(Problem("is not a text file, or is damaged; save it again as UTF-8", name))
+    return best.encoding
 
 
 def from_text(text: str, name: str, encoding: str = "text") -> TextFile:
@@ -120,27 +127,6 @@ def _lines(text: str, name: str) -> list[str]:
     if text.count("\n") >= MAX_LINES:
         raise InputError(Problem(f"is over the limit of {MAX_LINES:,} lines", name))
     return text.split("\n")
-
-
-def _encoding(data: bytes) -> tuple[str, str]:
-    """The codec, and the name that people know it by."""
-    for mark, codec, encoding in _MARKED_ENCODINGS:
-        if data.startswith(mark):
-            return codec, encoding
-    sample = data[:4096].rstrip(b"\0")
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > 0.4 * len(sample) and min(even, odd) < 0.05 * len(sample):
-        return ("utf-16-be" if even > odd else "utf-16-le"), "UTF-16"
-    ebcdic = sum(map(sample.count, _EBCDIC_BLANK_AND_DIGITS))
-    if ebcdic > max(sum(map(sample.count, _ASCII_BLANK_AND_DIGITS)), len(sample) / 4):
-        return "cp037", "EBCDIC"
-    for codec, encoding in (("ascii", "ASCII"), ("utf-8", "UTF-8"), ("cp1252", "Windows-1252")):
-        try:
-            data.decode(codec)
-        except UnicodeDecodeError:
-            continue
-        return codec, encoding
-    return "latin-1", "Latin-1"
 
 
 def _is_unblocked(text: str) -> bool:

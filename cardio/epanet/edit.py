@@ -3,20 +3,16 @@
 Every other byte stays as it was, unless EPANET could not read it: see `portable`.
 """
 
-from cardio.epanet.editor import Editor, Point, as_field
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from cardio.epanet.inpfile import InpFile, engine_encoding
-from cardio.epanet.portable import portable
+from cardio.epanet.editor import Editor, Point, as_field
+from cardio.epanet.inpfile import InpFile
 from cardio.epanet.rows import (
-    LINK_SECTIONS,
-    MAX_ID_BYTES,
-    NODE_SECTIONS,
     Row,
     number,
     rule_actions,
@@ -25,7 +21,6 @@ from cardio.epanet.rows import (
 
 _START, _END, _LENGTH, _DIAMETER, _ROUGHNESS, _MINOR_LOSS, _STATUS = range(1, 8)
 _METRIC_FLOWS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI")
-
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,14 +82,6 @@ def add_twins(file: InpFile, parents: Mapping[str, Segment]) -> tuple[InpFile, d
     return editor.result(), twins
 
 
-
-
-
-
-
-
-
-
 def _restated(field: str, value: float | None) -> str:
     """The field as it is written, unless `value` is another number."""
     return field if value is None or number(field) == value else as_field(value)
@@ -130,7 +117,6 @@ class _PipeEditor(Editor):
             self._taper(row, fields[:width], names, edit)
         if edit.status:
             self._restate_status(row, names, edit.status)
-
 
     def add_twin(self, row: Row, segment: Segment) -> str:
         twin = self.new_id(row.id, "_twin")
@@ -171,7 +157,6 @@ class _PipeEditor(Editor):
             if row.name(2) == parent:
                 self.add_after(row, ["AND", row.fields[1], twin, *row.fields[3:]])
 
-
     def _restate_status(self, row: Row, names: list[str], status: str) -> None:
         """[STATUS] prevails over [PIPES]. A range of IDs there is outdone by a later line."""
         if self._has_status_range:
@@ -188,7 +173,12 @@ class _PipeEditor(Editor):
         length = sum(segment.length for segment in edit.segments)
         minor_loss = number(fields[_MINOR_LOSS]) if len(fields) > _MINOR_LOSS else None
         for at, segment in enumerate(edit.segments):
-            new = [names[at], *nodes[at : at + 2], as_field(segment.length), as_field(segment.diameter)]
+            new = [
+                names[at],
+                *nodes[at : at + 2],
+                as_field(segment.length),
+                as_field(segment.diameter),
+            ]
             new += [_restated(own, segment.roughness) for own in fields[_ROUGHNESS:_MINOR_LOSS]]
             if minor_loss:
                 new.append(as_field(minor_loss * segment.length / length))
@@ -222,9 +212,6 @@ class _PipeEditor(Editor):
         for vertex, distance in zip(vertices, along[1:], strict=False):
             segment = sum(fraction * along[-1] < distance for fraction in fractions)
             self.rewrite(vertex, [names[segment], *vertex.fields[1:]])
-
-
-
 
 
 def _sets_status_of(row: Row, pipe: str) -> bool:

@@ -9,20 +9,22 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cardio.epanet.codepages import CODE_PAGES, likely_encodings
+from cardio.epanet.codepages import CODE_PAGES
 from cardio.epanet.rows import (
     LINK_SECTIONS,
     MAX_ID_BYTES,
     NODE_SECTIONS,
     TABLE_SECTIONS,
-    TEXT_SECTIONS,
     Row,
     has_pasted_blanks,
     split_rows,
 )
 from cardio.errors import InputError
-from cardio.files import FilePath, display_name, read_bytes
+from cardio.files import FilePath, display_name, encoding_of, read_bytes
 
+# Each gives back the very bytes that it decoded.
+_ENCODINGS = ("utf_8", "utf_16_le", "utf_16_be", "cp1252", "cp1251", "latin_1")
+_WITHOUT_NO_BREAK_SPACE = ("gbk", "shift_jis", "cp949")
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")  # as "surrogateescape" keeps one that is no character
 
@@ -93,8 +95,7 @@ def read_inp_file(path: FilePath, encoding: str | None = None) -> InpFile:
     path : str or path
         The file, or "-" for standard input.
     encoding : str, optional
-        By default UTF-8, UTF-16 or the code page in which the file's words read best. A wrong
-        guess changes only how IDs print.
+        By default it is guessed. A wrong guess changes only how IDs print.
 
     Returns
     -------
@@ -115,28 +116,19 @@ def read_inp_file(path: FilePath, encoding: str | None = None) -> InpFile:
 
 
 def decode_inp_file(data: bytes, name: str, encoding: str | None = None) -> InpFile:
-    wide = _wide_encoding(data)
-    expected = encoding or wide or "utf-8"
+    if encoding is None:
+        # EPANET cuts titles and comments short, even within a character, so bytes may stray.
+        unmarked = data.removeprefix(codecs.BOM_UTF8)
+        is_pasted = has_pasted_blanks(_LINE.findall(unmarked.decode("latin-1")))
+        pages = _ENCODINGS if is_pasted else (*_ENCODINGS, *_WITHOUT_NO_BREAK_SPACE)
+        codec = "utf-8" if unmarked != data else codecs.lookup(encoding_of(data, name, pages)).name
+        return InpFile.from_text(data.decode(codec, "surrogateescape"), name, codec)
     try:
-        return InpFile.from_text(data.decode(expected), name, expected)
+        return InpFile.from_text(data.decode(encoding), name, encoding)
     except LookupError:
         raise InputError(f"encoding: {encoding} is not known") from None
     except UnicodeError:
-        if encoding:
-            raise InputError(f"{name}: is not {encoding} text") from None
-        if wide:
-            message = f"{name}: begins as UTF-16 text but is damaged; save it again"
-            raise InputError(message) from None
-    pages = likely_encodings(data)
-    if has_pasted_blanks(_LINE.findall(data.decode("latin-1"))):
-        pages.sort(key=lambda page: not "\xa0".encode(page, "replace").endswith(b"\xa0"))
-    if data.startswith(codecs.BOM_UTF8):
-        pages.insert(0, "utf-8")
-    for page in pages:
-        file = InpFile.from_text(data.decode(page, "surrogateescape"), name, page)
-        if _is_sound(file, data):
-            return file
-    return InpFile.from_text(data.decode("latin-1"), name, "latin-1")
+        raise InputError(f"{name}: is not {encoding} text") from None
 
 
 def engine_encoding(file: InpFile) -> str:
@@ -160,27 +152,6 @@ def engine_encoding(file: InpFile) -> str:
         except UnicodeError:
             continue
     return "utf-8"
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    if data.startswith(codecs.BOM_UTF16_LE) or (data[1:8:2] == b"\0" * 4 and data[0]):
-        return "utf-16-le"
-    if data.startswith(codecs.BOM_UTF16_BE) or (data[0:8:2] == b"\0" * 4 and any(data[1:8])):
-        return "utf-16-be"
-    return None
-
-
-def _is_sound(file: InpFile, data: bytes) -> bool:
-    """Whether the bytes come back as they were, and every field that counts is text.
-
-    A comment or a title need not be: EPANET cuts them short, even in the middle of a character.
-    """
-    if file.to_bytes() != data:
-        return False
-    if not any(map(_STRAY_BYTE.search, file.lines)):
-        return True
-    rows = (row for row in file.rows() if row.section not in TEXT_SECTIONS)
-    return not any(_STRAY_BYTE.search(field) for row in rows for field in row.fields)
 
 
 def _printable(row: Row) -> str:

@@ -1,19 +1,14 @@
 """An EPANET file at one instant, as a `Network` of its pipes."""
 
-from typing import Literal
-from cardio.epanet.engine import LinkKind
 from collections.abc import Mapping
+from typing import Literal
 
-from cardio.epanet.engine import Description, Formula, LinkState
+from cardio.epanet.engine import Description, LinkKind, LinkState
 from cardio.network import (
-    ChezyManning,
-    DarcyWeisbach,
     Junction,
     Network,
     Pipe,
-    PowerLaw,
     Reservoir,
-    hazen_williams,
 )
 
 HeadLimits = Mapping[str, tuple[float | None, float | None]]
@@ -41,8 +36,6 @@ def network_at(model: Description, seconds: int, limits: HeadLimits, title: str)
 def as_written(value: float) -> float:
     """The engine keeps feet; twelve digits undo the rounding of the way there and back."""
     return float(f"{value:.12g}")
-
-
 
 
 def _sources(model: Description, seconds: int) -> tuple[Reservoir, ...]:

@@ -11,7 +11,6 @@ from cardio.cards.checked import unchecked
 from cardio.epanet.engine import (
     Description,
     Engine,
-    Formula,
     LinkKind,
     LinkState,
     PumpData,
@@ -23,10 +22,8 @@ from cardio.errors import InputError, Problem, warn_all
 from cardio.files import FilePath
 from cardio.flow.records import FlowDeck
 from cardio.network import (
-    ChezyManning,
     ConstantPower,
     ControlValve,
-    DarcyWeisbach,
     Emitter,
     Junction,
     Leak,
@@ -34,12 +31,10 @@ from cardio.network import (
     Pipe,
     PointCurve,
     PowerCurve,
-    PowerLaw,
     PressureControl,
     PressureDrivenDemand,
     Pump,
     Reservoir,
-    hazen_williams,
 )
 from cardio.network.devices import ValveKind, ValveStatus
 from cardio.network.pumps import PumpCurve, at_speed
@@ -129,7 +124,6 @@ class _AtTimeZero:
             pressure_demand=self._pressure_demand(),
             controls=tuple(self._controls()),
         )
-
 
     def _junctions(self) -> Iterator[Junction]:
         model, demands = self.model, self.model.demands_at(0).tolist()

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cardio.network import Network, Pipe
-from cardio.network.coordinates import coordinates
 from legacy_ports.alperovits_shamir.result import LpgResult
 from legacy_ports.alperovits_shamir.system import LpgSystem
-from legacy_ports.results import Cell, Chapter, Design, Field, Figure, LinkResult, Table, Work
+from legacy_ports.results import Cell, Chapter, Design, Field, LinkResult, Table, Work
 from legacy_ports.results.steady import SteadyCase, steady_design
 
 
@@ -41,7 +40,11 @@ def lpg_design(result: LpgResult) -> Design:
             *_works(result, network),
             Work(kind="tank", product="Raising reservoirs", cost=result.storage_cost),
             Work(kind="pump", product="Pumps", cost=result.pump_cost),
-            Work(kind="energy", product="Running the pumps, at present value", cost=result.operating_cost),
+            Work(
+                kind="energy",
+                product="Running the pumps, at present value",
+                cost=result.operating_cost,
+            ),
         ),
         other_diameter_unit=problem.diameter_unit,
         chapters=[Chapter("Operation", tables=[_devices(result)])],

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from cardio.epanet.edit_plant import scale_demand
@@ -80,7 +79,9 @@ def branched(
     """
     check_range("", "time_limit", time_limit, (0.0, math.inf))
     terms = LiftTerms(**{name: options[name] for name in options if name not in REQUIREMENTS})
-    asked = Requirements(costs=costs, **{name: options[name] for name in options if name in REQUIREMENTS})
+    asked = Requirements(
+        costs=costs, **{name: options[name] for name in options if name in REQUIREMENTS}
+    )
     file = network if isinstance(network, InpFile) else read_inp_file(network)
     grown = file if asked.growth == 1 else scale_demand(file, asked.growth)
     with Engine(grown, with_solver=False) as engine:

@@ -1,10 +1,10 @@
 """How high the lift may go, and why a scheme has no design."""
 
-from cardio.wording import elapsed
 from typing import NamedTuple
 
 import numpy as np
 
+from cardio.wording import elapsed
 from legacy_ports.branched.optimum import ROUNDING
 from legacy_ports.branched.problem import BranchedProblem, greatest_lift, static_pressures
 from legacy_ports.common.errors import NoSolution
@@ -83,5 +83,3 @@ def shortfall(problem: BranchedProblem, highest: Ceiling) -> NoSolution:
         f"pressure is {heads[loading, node] - ground[node]:.2f} {unit}, and it needs "
         f"{problem.least_heads[node] - ground[node]:.2f}"
     )
-
-

@@ -5,25 +5,24 @@ that flow it gives the lift times r - (r - 1) u², where r is the ratio of its h
 head and every cost is therefore linear in the lift.
 """
 
-from functools import partial
-from legacy_ports.sizing.declared import Declared, amount, option
-from legacy_ports.sizing.requirements import Requirements
-from cardio.epanet.edit_plant import with_elevation, with_pump_curve
-from cardio.epanet.inpfile import InpFile
-from legacy_ports.results import Work
-from legacy_ports.sizing.layout import Change
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from cardio.epanet.edit_plant import with_elevation, with_pump_curve
+from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
 from cardio.network.graph import Flags, Floats
 from cardio.network.units import FOOT_CFS_PER_HORSEPOWER, KILOWATTS_PER_HORSEPOWER
-from cardio.sizing.columns import check_range
 from legacy_ports.branched.scheme import Scheme
 from legacy_ports.common.economics import DAYS_PER_YEAR, present_worth_factor
+from legacy_ports.results import Work
+from legacy_ports.sizing.declared import Declared, amount, option
+from legacy_ports.sizing.layout import Change
+from legacy_ports.sizing.requirements import Requirements
 
 DEFAULT_SHUTOFF_RATIO = 4 / 3  # that of the curve which EPANET draws through one point
 DEFAULT_EFFICIENCY = 75.0  # percent, as in EPANET
@@ -36,19 +35,66 @@ _TANK = "the height of a source that has no pump"
 LiftKind = Literal["pump", "tank", "none"]
 
 
-
-
 @dataclass(frozen=True, kw_only=True)
 class LiftTerms(Declared):
     """The prices and limits of a pump's head or a tank's height, in the network's m or ft."""
 
-    pump_cost: float | None = option(None, amount("PRICE", "a kW"), "of a kW drawn at the greatest flow", "Price of a pump", _PUMPING, _PRICES)
-    pump_efficiency: float | None = option(None, amount("PERCENT", "percent"), "in percent (default: the file's for a pump, else 75)", "Efficiency", _PUMPING, (1.0, 100.0))
-    pumping_hours: float | None = option(None, amount("H", "hours"), "a day at the greatest flow (default: by the patterns)", "Pumping a day", _PUMPING, (0.0, HOURS_PER_DAY))
-    max_pump_head: float | None = option(None, amount("HEAD", "{units.length}"), "at the greatest flow, in m or ft", "Greatest pump head", _PUMPING, (LEAST_PUMP_HEAD, 1e5))
-    shutoff_ratio: float | None = option(None, amount("R"), "head at no flow over that head (default: 4/3)", "Shut-off ratio", _PUMPING, (1.01, 3.0))
-    tank_cost: float | None = option(None, amount("PRICE", "per {units.length}"), "of raising the source by a metre or a foot", "Price of height", _TANK, _PRICES)
-    max_tank_height: float | None = option(None, amount("HEIGHT", "{units.length}"), "the most that it may be raised, in m or ft", "Greatest height", _TANK, (0.0, 1e5))
+    pump_cost: float | None = option(
+        None,
+        amount("PRICE", "a kW"),
+        "of a kW drawn at the greatest flow",
+        "Price of a pump",
+        _PUMPING,
+        _PRICES,
+    )
+    pump_efficiency: float | None = option(
+        None,
+        amount("PERCENT", "percent"),
+        "in percent (default: the file's for a pump, else 75)",
+        "Efficiency",
+        _PUMPING,
+        (1.0, 100.0),
+    )
+    pumping_hours: float | None = option(
+        None,
+        amount("H", "hours"),
+        "a day at the greatest flow (default: by the patterns)",
+        "Pumping a day",
+        _PUMPING,
+        (0.0, HOURS_PER_DAY),
+    )
+    max_pump_head: float | None = option(
+        None,
+        amount("HEAD", "{units.length}"),
+        "at the greatest flow, in m or ft",
+        "Greatest pump head",
+        _PUMPING,
+        (LEAST_PUMP_HEAD, 1e5),
+    )
+    shutoff_ratio: float | None = option(
+        None,
+        amount("R"),
+        "head at no flow over that head (default: 4/3)",
+        "Shut-off ratio",
+        _PUMPING,
+        (1.01, 3.0),
+    )
+    tank_cost: float | None = option(
+        None,
+        amount("PRICE", "per {units.length}"),
+        "of raising the source by a metre or a foot",
+        "Price of height",
+        _TANK,
+        _PRICES,
+    )
+    max_tank_height: float | None = option(
+        None,
+        amount("HEIGHT", "{units.length}"),
+        "the most that it may be raised, in m or ft",
+        "Greatest height",
+        _TANK,
+        (0.0, 1e5),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,9 +186,7 @@ def _kind(scheme: Scheme, terms: LiftTerms, asked: Requirements) -> LiftKind:
         refuse_unused("the network has no pump", "max_pump_head", "shutoff_ratio")
     if kind == "none":
         reason = "there is no pump, and the source is not raised without a tank_cost"
-        refuse_unused(
-            reason, "max_tank_height", "energy_price", "pump_cost", "pump_efficiency"
-        )
+        refuse_unused(reason, "max_tank_height", "energy_price", "pump_cost", "pump_efficiency")
     if asked.energy_price is None:
         refuse_unused("there is no energy_price", "pumping_hours")
     return kind
@@ -163,7 +207,11 @@ class ChosenLift(Change):
         works = (
             lump_sum(kind="tank", product="Raising the source", cost=self.height * lift.tank_cost),
             lump_sum(kind="pump", product="Pump", cost=self.height * lift.pump_cost),
-            lump_sum(kind="energy", product="Energy, at present worth", cost=self.height * lift.energy_cost),
+            lump_sum(
+                kind="energy",
+                product="Energy, at present worth",
+                cost=self.height * lift.energy_cost,
+            ),
         )
         return tuple(work for work in works if work.cost)
 

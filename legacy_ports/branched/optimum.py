@@ -11,20 +11,19 @@ in the range. If not, the range is cut at one of the limits that it passed. The 
 in number, so the search ends, with the optimum.
 """
 
-from legacy_ports.sizing.layout import LEAST_SHARE, Layout, tapered
-from legacy_ports.sizing.tree import tree_program
-from legacy_ports.branched.lift import ChosenLift
-from legacy_ports.sizing.limits import TOLERANCE
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from cardio.network.graph import Flags, Floats
+from legacy_ports.branched.lift import ChosenLift
 from legacy_ports.branched.problem import BranchedProblem
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.lp import Builder, highs
+from legacy_ports.lp import highs
+from legacy_ports.sizing.layout import LEAST_SHARE, Layout, tapered
+from legacy_ports.sizing.limits import TOLERANCE
+from legacy_ports.sizing.tree import tree_program
 
 ROUNDING = 1e-7  # m or ft, of a lift
 ALLOWANCE = 10 * TOLERANCE  # m or ft: by so much a design may miss a head, and pass in EPANET
@@ -54,7 +53,9 @@ class Optimum:
     programs_solved: int
 
 
-def optimum(problem: BranchedProblem, greatest_lift: float, clock: Clock, reserve: float) -> Optimum | None:
+def optimum(
+    problem: BranchedProblem, greatest_lift: float, clock: Clock, reserve: float
+) -> Optimum | None:
     """None if there is no design. Once the clock has run out, the best design in hand is taken.
 
     It keeps a `reserve` of head above every least head.
@@ -86,7 +87,9 @@ def optimum(problem: BranchedProblem, greatest_lift: float, clock: Clock, reserv
     return Optimum(best.lift, best.shares, lower_bound, not waiting, solved)
 
 
-def _solve_range(problem: BranchedProblem, reserve: float, above: float, up_to: float) -> RangeOptimum | None:
+def _solve_range(
+    problem: BranchedProblem, reserve: float, above: float, up_to: float
+) -> RangeOptimum | None:
     """None if no lift in the range serves every junction."""
     scheme, lift = problem.scheme, problem.lift
     allowed = problem.slow_enough & (problem.greatest_lifts > above)
@@ -133,7 +136,7 @@ def _worth_offering(problem: BranchedProblem, allowed: Flags) -> Flags:
 
 
 def layout_of(problem: BranchedProblem, found: Optimum, reserve: float) -> tuple[Layout, float]:
-    """The LP's lengths, rounded; and its lift, less any that they do not need, as when it is free."""
+    """The LP's lengths, rounded; and its lift, less any that they do not need."""
     sizing, lift = problem.sizing, problem.lift
     pipes = tapered(sizing, found.shares, problem.scheme.link_flows.sum(axis=0)).pipes
     shares = np.zeros(found.shares.shape)

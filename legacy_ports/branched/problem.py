@@ -1,10 +1,10 @@
 """The sizing problem of a scheme, with what each option would lose and bear in each pipe."""
 
-from cardio.epanet.engine import WarningKind
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cardio.epanet.engine import WarningKind
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Flags, Floats, Indices
 from cardio.wording import elapsed
@@ -64,7 +64,9 @@ def branched_problem(
         DesignCase(f"demand at {elapsed(seconds)}", seconds=seconds, tanks="empty")
         for seconds in np.array(scheme.times)[in_use].tolist()
     ]
-    sizing = pose(network, replace(asked, costs=products, pipes=pipes), lambda *_: [*cases, at_rest()])
+    sizing = pose(
+        network, replace(asked, costs=products, pipes=pipes), lambda *_: [*cases, at_rest()]
+    )
     sizing = replace(_with_the_ground_as_floor(sizing, scheme, in_use), asked=asked)
 
     options, graph, links = sizing.options, sizing.system.graph, sizing.sized

@@ -126,7 +126,11 @@ def result_of(
     result = extended(
         design,
         BranchedResult,
-        warnings=(*notes, *_input_warnings(problem), *_lift_warnings(problem.lift, height, highest)),
+        warnings=(
+            *notes,
+            *_input_warnings(problem),
+            *_lift_warnings(problem.lift, height, highest),
+        ),
         verdict=replace(design.verdict, not_checked=_not_checked(problem), standing_warnings=()),
         energy=None,  # it is among the works
         bound=CostBound(least, 1 - least / (design.total_cost or 1.0), found.proven, model),

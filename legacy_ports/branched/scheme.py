@@ -32,7 +32,6 @@ class Scheme:
     times: list[int]  # by period of the demand patterns: its start, in seconds
     flows: Floats  # by [period, branch]
 
-
     @property
     def link_flows(self) -> Floats:
         """By [period, link], from each link's start node."""
@@ -46,7 +45,6 @@ class Scheme:
         """By node: whether it lies beyond the pump."""
         is_pump = np.arange(len(self.links)) == self.pump
         return self.along_the_way(is_pump.astype(float)) > 0
-
 
     def along_the_way(self, by_branch: Floats) -> Floats:
         """By [..., node], the sum of a value over the branches from the source to the node."""

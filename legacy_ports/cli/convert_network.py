@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cardio.errors import InputError, Problem, printable
+from legacy_ports.cli.declared import SIZING_OPTIONS
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import network_file
-from legacy_ports.cli.options import SIZING_OPTIONS, any_given
+from legacy_ports.cli.options import any_given
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.own_network import read_task
 
@@ -39,9 +40,9 @@ def to_deck(args: argparse.Namespace) -> Output:
     from legacy_ports.methods.kinney_deck import kinney_deck
     from legacy_ports.methods.lpg import lpg_deck
     from legacy_ports.methods.ncost import ncost_deck
-    from legacy_ports.render.listing import wrapped
     from legacy_ports.methods.rounds import first_round
     from legacy_ports.methods.wood import wood_deck
+    from legacy_ports.render.listing import wrapped
 
     make = {"wood": wood_deck, "ncost": ncost_deck, "lpg": lpg_deck, "kinney": kinney_deck}[args.to]
     task = read_task(args, args.file)
@@ -57,7 +58,11 @@ def to_deck(args: argparse.Namespace) -> Output:
         files[path] = PRICE_DECK.dumps(deck.prices, namelist=not path.lower().endswith(".dat"))
         options = f"--prices {shlex.quote(path)}"
     command = f"pipedeck {args.to} {shlex.quote(args.out)} {options}".rstrip()
-    remarks = [*wrapped(deck.derived, indent=2), *wrapped(_key(deck), indent=2), f"run: {printable(command)}"]
+    remarks = [
+        *wrapped(deck.derived, indent=2),
+        *wrapped(_key(deck), indent=2),
+        f"run: {printable(command)}",
+    ]
     if is_namelist:
         comments = "\n".join(remarks).split("\n")
         text += "\n" + "".join(f"! {line}\n" for line in comments)

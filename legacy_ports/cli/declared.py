@@ -1,14 +1,13 @@
 """The flags of declared options, and the values that they give."""
 
-from cardio.errors import InputError
-from legacy_ports.cli.options import TABLE_OPTIONS, add_network_tables, any_given
-from legacy_ports.sizing.requirements import Requirements
 import argparse
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
-from legacy_ports.cli.options import InputPath
+from cardio.errors import InputError
+from legacy_ports.cli.options import TABLE_OPTIONS, InputPath, add_network_tables, any_given
 from legacy_ports.sizing.declared import Declared
+from legacy_ports.sizing.requirements import Requirements
 
 if TYPE_CHECKING:
     from cardio.epanet.inpfile import InpFile

@@ -15,10 +15,10 @@ from cardio.wording import listed
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import InputPath, OutputPath
 from legacy_ports.cli.output import Output, check_outputs, paths_in
-from legacy_ports.render.exports import CSV_TABLES, csv_files, features
 from legacy_ports.handover.document import document
-from legacy_ports.render.designs import design_of
 from legacy_ports.handover.provenance import Provenance, fingerprint, is_stream
+from legacy_ports.render.designs import design_of
+from legacy_ports.render.exports import CSV_TABLES, csv_files, features
 from legacy_ports.results import Design
 
 

@@ -89,8 +89,6 @@ def add_arithmetic(parser: argparse.ArgumentParser, *, chops_deck: bool = True) 
     )
 
 
-
-
 def add_outputs(parser: argparse.ArgumentParser, *kinds: Literal["plot", "inp", "csv"]) -> None:
     for kind in kinds:
         parser.add_argument(f"--{kind}", type=OutputPath, metavar="FILE", help=_OUTPUTS[kind])
@@ -118,7 +116,7 @@ def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> No
 
 
 def _tables_folder(path: str) -> OutputFolder:
-    from legacy_ports.handover.exports import CSV_TABLES
+    from legacy_ports.render.exports import CSV_TABLES
 
     return OutputFolder.holding(path, CSV_TABLES)
 
@@ -158,8 +156,6 @@ def non_negative_number(text: str) -> float:
     return value
 
 
-
-
 def add_network_tables(parser: argparse.ArgumentParser) -> None:
     """A network as two CSV tables, which `network_input.network_file` reads."""
     group = parser.add_argument_group("a network as two tables, in place of a file")
@@ -177,9 +173,5 @@ def add_network_tables(parser: argparse.ArgumentParser) -> None:
     )
 
 
-
-
 def any_given(args: argparse.Namespace, names: tuple[str, ...]) -> bool:
     return any(getattr(args, name) not in (None, False) for name in names)
-
-

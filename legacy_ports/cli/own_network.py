@@ -1,7 +1,5 @@
 """Running a historical method on the user's own network, where a deck would stand."""
 
-from legacy_ports.cli.declared import check_given, given_options
-from legacy_ports.sizing.requirements import Requirements
 import argparse
 import math
 import time
@@ -9,11 +7,13 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from cardio.errors import InputError
+from legacy_ports.cli.declared import SIZING_OPTIONS, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import has_tables, network_file
-from legacy_ports.cli.options import HANDOVER_OPTIONS, SIZING_OPTIONS, TABLE_OPTIONS
+from legacy_ports.cli.options import HANDOVER_OPTIONS, TABLE_OPTIONS
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar
+from legacy_ports.sizing.requirements import Requirements
 
 if TYPE_CHECKING:
     from legacy_ports.methods import MethodDesign, SizingTask

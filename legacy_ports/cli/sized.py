@@ -18,5 +18,7 @@ def output_of(args: argparse.Namespace, design: Design) -> Output:
         result=design,
         rows=lambda: rows(design),
         files={args.inp: design.file.to_bytes()} if args.inp and design.file else {},
-        failure=f"NOT FEASIBLE: EPANET finds {first}{', and more' * bool(others)}" if first else None,
+        failure=f"NOT FEASIBLE: EPANET finds {first}{', and more' * bool(others)}"
+        if first
+        else None,
     )

@@ -1,11 +1,9 @@
 """The flags of `pipedeck design` that concern resilience, and the files of a front."""
 
-from legacy_ports.design import DesignResult
-from legacy_ports.design.resilience.wish import MOST_POINTS
 import argparse
 import os
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cardio.errors import InputError, Problem
 from cardio.files import refuse_protected
@@ -16,6 +14,8 @@ from legacy_ports.cli.options import (
     whole_number,
 )
 from legacy_ports.cli.output import paths_in
+from legacy_ports.design import DesignResult
+from legacy_ports.design.resilience.wish import MOST_POINTS
 
 _POINT_FILE = re.compile(r"point-\d+\.inp")
 

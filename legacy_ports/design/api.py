@@ -1,37 +1,36 @@
 """Least-cost sizes for the pipes of an EPANET network: arguments in, result out."""
 
-from typing import Any
-from cardio.epanet.engine import Formula
 import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from cardio.epanet.engine import Formula
 from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
-from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit
+from cardio.sizing import PipeSize
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import may_have_workers
-from legacy_ports.design.bounding import bounded, obstacle
-from legacy_ports.sizing.define import define
-from legacy_ports.sizing.audit import Audited
-from legacy_ports.sizing.audit import audit_layout
-from legacy_ports.sizing.layout import whole
-from legacy_ports.design.evaluate.simulator import Simulator
+from legacy_ports.design.bounding import obstacle, prove_bound
 from legacy_ports.design.diagnosis import why_no_design
-from legacy_ports.design.summary import result_of
-from legacy_ports.sizing.cases import SECONDS_PER_HOUR
-from legacy_ports.sizing.requirements import Requirements
-from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.resilience.front import Sought, seek
 from legacy_ports.design.resilience.wish import Point, Wish
 from legacy_ports.design.result import DesignResult
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
 from legacy_ports.design.search.multistart import Effort, Progress, search
 from legacy_ports.design.search.rules import first_designs
+from legacy_ports.design.summary import result_of
+from legacy_ports.sizing.audit import Audited, audit_layout
+from legacy_ports.sizing.cases import SECONDS_PER_HOUR
+from legacy_ports.sizing.define import define
+from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.requirements import Requirements
 
 SMALL_NETWORK = 40  # sized pipes
 SMALL_NETWORK_SECONDS, DEFAULT_SECONDS = 8.0, 40.0
@@ -154,7 +153,7 @@ def design(
         clock = (
             Clock(0) if found.ending == "interrupted" else Clock.until(end_of_proof - 2 * closing)
         )
-        proven, best = bounded(problem, found.best, clock, split=split, jobs=jobs)
+        proven, best = prove_bound(problem, found.best, clock, split=split, jobs=jobs)
         found = replace(found, best=best)
     if found.best is not first:
         audited = audit_layout(problem, found.best.layout)

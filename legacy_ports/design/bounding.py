@@ -16,11 +16,12 @@ from legacy_ports.design.bounds import (
     lower_bound,
 )
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.results import CostBound
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
+from legacy_ports.results import CostBound
+from legacy_ports.sizing.problem import SizingProblem
 
 MOST_LOADINGS = 4
+CLEAR_FAILURE = 0.1  # ft or m: a design that misses by less in a trial is put to the audit
 NEAR_A_LIMIT = 0.01  # ft or m: a tank so near its top or its floor may shut its pipes
 
 
@@ -42,7 +43,7 @@ def obstacle(problem: SizingProblem) -> str | None:
     return f"the proof is for steady flow by gravity, and this network has {', '.join(found)}"
 
 
-def bounded(
+def prove_bound(
     problem: SizingProblem, best: Candidate, clock: Clock, *, split: bool, jobs: int
 ) -> tuple[CostBound, Candidate]:
     """The bound, and the best design: the proof may come upon a cheaper one that holds."""
@@ -53,16 +54,17 @@ def bounded(
 
     def confirm(by_link: tuple[int, ...]) -> bool:
         design = np.array(by_link)[problem.sized]
-        if problem.cuts_off(design) or (design != problem.options.grouped(design)).any():
+        if (design != problem.options.grouped(design)).any():
             return False
-        found = whole_candidate(problem, design)
-        if not found.shortfall:
+        if (trial := simulator.trial(design)) is None or trial.shortfall > CLEAR_FAILURE:
+            return False
+        if not (found := whole_candidate(problem, design)).shortfall:
             confirmed.append(found)
         return not found.shortfall
 
     network = _gravity_network(steady, split=split)
-    seconds = max(clock.left(), 0.0)
-    proof = lower_bound(network, best_cost=best.cost, seconds=seconds, jobs=jobs, confirm=confirm)
+    with Simulator(problem) as simulator:
+        proof = lower_bound(network, best.cost, confirm, max(clock.left(), 0.0), jobs)
     best = min(confirmed, key=lambda candidate: candidate.cost)
     is_optimal = proof.stopped == "proof complete" and proof.bound >= (1 - 1e-9) * best.cost
     least = best.cost if is_optimal else min(proof.bound, best.cost)
@@ -132,11 +134,6 @@ def _loading(problem: SizingProblem, number: int) -> GravityLoading:
     demands = network.demands_at(case.seconds)
     if case.fire_node is not None:
         demands[system.node_numbers[case.fire_node]] += case.fire_flow
-    heads = system.elevations.copy()
-    heads[system.tanks.nodes] = system.tanks.start_heads
-    for reservoir in network.reservoirs:
-        factor = network.factor(reservoir.pattern, case.seconds)
-        heads[reservoir.node] = heads[reservoir.node] * factor + reservoir.level
     closed = system.closed.copy()
     closed[problem.reopened] = False
     if case.closed_pipe is not None:
@@ -144,7 +141,7 @@ def _loading(problem: SizingProblem, number: int) -> GravityLoading:
     junctions = slice(system.junctions)
     return GravityLoading(
         demands=demands[junctions],
-        reservoir_heads=heads[system.junctions :],
+        reservoir_heads=network.source_heads(case.seconds),
         min_head=problem.min_head[number, junctions],
         max_head=problem.max_head[number, junctions],
         closed=closed,

@@ -5,16 +5,15 @@ import numpy as np
 from cardio.epanet.engine import LinkState, WarningKind
 from cardio.sizing.quantities import speed
 from cardio.wording import listed
-from legacy_ports.sizing.audit import Audited
-from legacy_ports.sizing.audit import audit_layout
-from legacy_ports.sizing.layout import whole
+from legacy_ports.design.search.multistart import Found
+from legacy_ports.design.search.rules import largest_design
+from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.findings.extremes import first_least, tightest_instant, velocities, when
 from legacy_ports.sizing.findings.faults import Breach, breaches, occasion
+from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.limits import LeastPressure, PressureClass, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
-from legacy_ports.design.search.multistart import Found
-from legacy_ports.design.search.rules import largest_design
 
 FAULTS_SHOWN = 20
 HIGH_VELOCITY = "3m/s"

@@ -1,4 +1,4 @@
-"""The `DesignResult`: the design that was found, beside the present network, and how it was found."""
+"""The `DesignResult`: the design, beside the present network, and how it was found."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -42,7 +42,9 @@ def result_of(
     before = as_is.run if problem.has_real_sizes else None
     method = "Works list" if problem.asked.existing else "Pipe sizes at the least cost found"
     if sought.front:
-        method = f"{'Works list' if problem.asked.existing else 'Pipe sizes'} of point {sought.point}"
+        method = (
+            f"{'Works list' if problem.asked.existing else 'Pipe sizes'} of point {sought.point}"
+        )
     design = design_of(found.best.layout, audited, method, before=before, week=week)
 
     cost_today, is_estimated = present_cost(problem)
@@ -50,7 +52,9 @@ def result_of(
     is_dearer = cost_today is not None and cost_today < 0.999999 * design.total_cost
     seeks_more = sought.wish.needs_search or problem.objective.energy_worth
     if is_dearer and not as_is.shortfall and not seeks_more:
-        notes.append("the present sizes meet the limits and may cost less, but not all are on offer")
+        notes.append(
+            "the present sizes meet the limits and may cost less, but not all are on offer"
+        )
     indexes = indexes_of(problem, audited)
     indexes_today = indexes_of(problem, as_is) if before else None
     result = extended(

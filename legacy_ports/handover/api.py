@@ -1,15 +1,16 @@
 """`report_page`: a result in, a page out."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from cardio.files import FilePath
 from legacy_ports.handover.document import document
-from legacy_ports.render.designs import design_of
 from legacy_ports.handover.provenance import Provenance, fingerprint
+from legacy_ports.render.designs import design_of
 
 
-def report_page(result: object, *, inputs: Sequence[FilePath] = (), command: str | None = None) -> str:
+def report_page(
+    result: object, *, inputs: Sequence[FilePath] = (), command: str | None = None
+) -> str:
     """The report of a design, as one HTML page that needs no other file and no network.
 
     It has the verdict and what was not checked, the bill of quantities, maps, the limits, the

@@ -26,21 +26,27 @@ def document(design: Design, provenance: Provenance) -> str:
     """Its policy lets the browser run the page's own script, and fetch nothing."""
     script = _asset("page.js")
     file_names = (os.path.basename(file.name) for file in provenance.inputs)
-    return _templates().get_template("page.html").render(
-        design=design,
-        title=design.title.strip() or next(file_names, "Pipe network"),
-        style=_asset("page.css"),
-        script=script,
-        script_digest=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
-        faults=first_faults(design),
-        figures=_figures(design),
-        sheet=MapSheet(design),
-        scenes=scenes(design),
-        operation=operation_charts(design),
-        tables=tables,
-        input_files=_input_files(provenance),
-        command=provenance.command,
-        versions=versions(),
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            design=design,
+            title=design.title.strip() or next(file_names, "Pipe network"),
+            style=_asset("page.css"),
+            script=script,
+            script_digest=Markup(
+                base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+            ),
+            faults=first_faults(design),
+            figures=_figures(design),
+            sheet=MapSheet(design),
+            scenes=scenes(design),
+            operation=operation_charts(design),
+            tables=tables,
+            input_files=_input_files(provenance),
+            command=provenance.command,
+            versions=versions(),
+        )
     )
 
 

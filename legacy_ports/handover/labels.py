@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-
 WIDTH = 960  # of a map, in pixels
 ZOOMS = (1, 2, 4, 8, 16, 32)  # the style sheet has a rule for each
 MOST_IN_VIEW = 45  # labels of one group
@@ -54,7 +53,9 @@ class PlacedLabel(NamedTuple):
     zoom: int
 
 
-def placed_labels(groups: Sequence[Sequence[MapLabel]], symbols: Iterable[complex]) -> list[PlacedLabel]:
+def placed_labels(
+    groups: Sequence[Sequence[MapLabel]], symbols: Iterable[complex]
+) -> list[PlacedLabel]:
     """Earlier groups have the first choice of room. No label covers one of the `symbols`."""
     symbols = list(symbols)
     placed: dict[MapLabel, complex] = {}
@@ -89,5 +90,3 @@ def _cells(middle: complex, width: float, height: float = LINE_HEIGHT) -> Iterat
         return range(math.floor((centre - size / 2) / CELL), math.ceil((centre + size / 2) / CELL))
 
     return product(covered(middle.real, width), covered(middle.imag, height))
-
-

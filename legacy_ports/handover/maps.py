@@ -59,7 +59,9 @@ class MapSheet:
                 yield Symbol(link.kind, middle, math.degrees(cmath.phase(leg)), fill, link)
         for node in self.nodes.values():
             if node.is_source:
-                yield Symbol(node.kind, self.outline.nodes[node.id], 0, SYMBOL_FILLS[node.kind], node)
+                yield Symbol(
+                    node.kind, self.outline.nodes[node.id], 0, SYMBOL_FILLS[node.kind], node
+                )
 
     @staticmethod
     def shape(kind: str) -> str:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cardio.network.coordinates import coordinates
-from legacy_ports.results import Cell, Chapter, Design, Field, Figure, LinkResult, Table, Work
-from legacy_ports.results.steady import SteadyCase, steady_design
 from legacy_ports.kinney import KinneyResult, LakmlpResult, LeoansResult
+from legacy_ports.results import Design, Figure, Work
+from legacy_ports.results.steady import SteadyCase, steady_design
 
 
 def kinney_design(result: KinneyResult) -> Design:
@@ -34,7 +33,8 @@ def laterals_design(result: KinneyResult | LakmlpResult | LeoansResult) -> Desig
         design,
         all_nodes=[replace(n, kind="tank") if n.id in tanks else n for n in design.all_nodes],
         all_links=[  # a loss of head is the entry of a sub
-            link if link.kind == "pipe" else replace(link, kind="fitting") for link in design.all_links
+            link if link.kind == "pipe" else replace(link, kind="fitting")
+            for link in design.all_links
         ],
     )
 

@@ -11,7 +11,6 @@ from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 from cardio.errors import InputError
-from cardio.sizing import PressureLimit
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import Pool
 from legacy_ports.design import design
@@ -20,7 +19,6 @@ from legacy_ports.methods.kinney import by_kinney
 from legacy_ports.methods.lpg import by_lpg
 from legacy_ports.methods.ncost import by_ncost
 from legacy_ports.methods.obstacles import why_not
-from legacy_ports.methods.prices import NOT_BUILT
 from legacy_ports.methods.task import REQUIREMENTS, SizingTask
 from legacy_ports.methods.wood import by_wood
 

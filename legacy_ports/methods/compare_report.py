@@ -6,9 +6,9 @@ from typing import Any
 from cardio.errors import printable
 from legacy_ports.common.tables import Column, table
 from legacy_ports.methods.compare import Showing
+from legacy_ports.methods.task import SizingTask
 from legacy_ports.render.data import units_json
 from legacy_ports.render.listing import joined, wrapped
-from legacy_ports.methods.task import SizingTask
 
 # Warnings without which a row would mislead. The rest are in the JSON.
 _CAVEATS = ("so this is the corrected one", "cut short by its time limit")

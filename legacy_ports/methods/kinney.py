@@ -5,7 +5,6 @@ the design with one size a reach and for their own total. His linear program is 
 more, with the listed sizes about that design and with EPANET's losses.
 """
 
-from legacy_ports.sizing.tree import option_losses, tree_program
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -16,7 +15,7 @@ from cardio.sizing import PipeSize
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.kinney import KinneyResult, kinney
 from legacy_ports.kinney.departures import CHOICES
-from legacy_ports.lp import Builder, Solver, solve
+from legacy_ports.lp import Solver, solve
 from legacy_ports.methods.friction import epanet_loss
 from legacy_ports.methods.kinney_deck import kinney_deck, pipe_runs
 from legacy_ports.methods.prices import inches
@@ -24,6 +23,7 @@ from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign
 from legacy_ports.methods.rounds import Round, lays_every_pipe, run_rounds
 from legacy_ports.methods.task import SizingTask
 from legacy_ports.methods.tree import Limb, supply_tree, worst_served
+from legacy_ports.sizing.tree import option_losses, tree_program
 
 TITLE = "dynamic and then linear programming (Kinney 1975)"
 
@@ -146,7 +146,8 @@ def _can_serve(task: SizingTask, limbs: list[Limb], offers: Offers) -> bool:
 
 def _signed_flows(limbs: list[Limb]) -> dict[str, float]:
     return {
-        limb.pipe.id: limb.flow if limb.pipe.start == limb.upstream else -limb.flow for limb in limbs
+        limb.pipe.id: limb.flow if limb.pipe.start == limb.upstream else -limb.flow
+        for limb in limbs
     }
 
 
@@ -158,7 +159,10 @@ def _linear_program(
     system, options, signed = problem.system, problem.options, _signed_flows(limbs)
     products = [[options.measures[at].product for at in row] for row in options.measure.tolist()]
     offered = np.array(
-        [[size in offers[name] for size in row] for name, row in zip(task.sized, products, strict=True)]
+        [
+            [size in offers[name] for size in row]
+            for name, row in zip(task.sized, products, strict=True)
+        ]
     )
     losses = option_losses(problem, np.array([[signed.get(name, 0.0) for name in system.link_ids]]))
     least = [-np.inf if each.min_head is None else each.min_head for each in task.network.junctions]
@@ -170,7 +174,9 @@ def _linear_program(
 
     lengths = program.shares(solution.x) * system.length[problem.sized, None]
     layout = {
-        name: tuple(LaidLength(size, part) for size, part in zip(row, parts, strict=True) if size and part)
+        name: tuple(
+            LaidLength(size, part) for size, part in zip(row, parts, strict=True) if size and part
+        )
         for name, row, parts in zip(task.sized, products, lengths.tolist(), strict=True)
     }
     return layout, dict(zip(system.node_ids, solution.x[program.heads[0]].tolist(), strict=True))

@@ -183,6 +183,8 @@ def _propose(asked: Round, **search: Any) -> MethodAnswer:
     remarks = [warning for warning in result.warnings if "the audit" not in warning]
     remarks += [f"by its own account, {result.failure}"] if result.failure else []
     warnings = [numbers.in_users_ids(remark) for remark in remarks]
-    flows = {pipe.id: link.flows[0] for pipe, link in zip(task.open_pipes, result.links, strict=True)}
+    flows = {
+        pipe.id: link.flows[0] for pipe, link in zip(task.open_pipes, result.links, strict=True)
+    }
     notes = (*lays_every_pipe(task), *warnings)
     return MethodAnswer(layout, heads, posed.derived, notes, flows=flows)

@@ -1,17 +1,13 @@
 """What a method proposes, and what the user gets once EPANET has judged it."""
 
-from legacy_ports.results import Design
-from dataclasses import field
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cardio.epanet.inpfile import InpFile
-from cardio.network import Network
 from cardio.sizing import PipeSize
-from legacy_ports.hydraulics import Audit
-
+from legacy_ports.results import Design
 
 
 class LaidLength(NamedTuple):

@@ -8,22 +8,22 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from cardio.network import Junction
 from cardio.wording import listed
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.methods.friction import Duties, depends_on_duty, duty_at, usual_duties
 from legacy_ports.methods.obstacles import check_applies
-from legacy_ports.methods.result import MethodAnswer, MethodDesign, PricedPipe
+from legacy_ports.methods.prices import NOT_BUILT
+from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, PricedPipe
 from legacy_ports.methods.task import SizingTask
-from legacy_ports.sizing.limits import TOLERANCE
+from legacy_ports.results import Chapter, Field, Figure, Table
+from legacy_ports.results.design import extended
 from legacy_ports.sizing.audit import audit_layout
 from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.layout import shares_of, tapered
-from legacy_ports.results import Chapter, Field, Figure, Table
-from legacy_ports.results.design import extended
-from legacy_ports.methods.prices import NOT_BUILT
-from legacy_ports.methods.result import LaidLength
-import numpy as np
+from legacy_ports.sizing.limits import TOLERANCE
 
 MOST_ROUNDS = 10
 MATCHING_ROUNDS = 3  # after which the coefficients stay, so that stricter limits can take effect
@@ -113,7 +113,11 @@ def _judged(
         figures=[own_figure] * (proposal.own_cost is not None),
         chapters=[
             Chapter("Derived for the method", derived, listed="before"),
-            Chapter("At the demand designed for", tables=[own_sizes, design.junction_table()], listed="after"),
+            Chapter(
+                "At the demand designed for",
+                tables=[own_sizes, design.junction_table()],
+                listed="after",
+            ),
         ],
         repeatability="The same command, inputs and versions give the same design, unless a time "
         "limit ends the search; a warning says so if it did.",

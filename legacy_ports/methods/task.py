@@ -2,27 +2,21 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from cardio.epanet.engine import Description, Engine
 from cardio.epanet.inpfile import InpFile
-from cardio.errors import InputError, Problem, quoted
+from cardio.epanet.instant import network_at
+from cardio.errors import InputError, Problem
 from cardio.network import Junction, Network, Pipe, Units
-from cardio.sizing import PipeSize, PressureLimit
-from cardio.sizing.columns import refuse
-from cardio.sizing.quantities import pressure_head
-from cardio.wording import listed
-from legacy_ports.sizing.cases import DesignCase
+from cardio.sizing import PipeSize
+from cardio.wording import elapsed, listed
+from legacy_ports.methods.prices import NOT_BUILT, offered_sizes
 from legacy_ports.sizing.define import pose
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
-from cardio.wording import elapsed
-from typing import Any
-from dataclasses import replace
-from legacy_ports.methods.prices import NOT_BUILT
-from legacy_ports.methods.prices import offered_sizes
-from cardio.epanet.instant import HeadLimits, network_at
 
 REQUIREMENTS = ("costs", "min_pressure", "demand_nodes_only", "pressures", "pipes")
 

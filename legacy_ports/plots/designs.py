@@ -42,7 +42,10 @@ def _verdict(design: Design) -> list[str]:
     """The listing's, never without its scope."""
     verdict, faults = design.verdict, design.audit.faults
     word = f"Audit: {audit_word(design)} {verdict.scope}{': ' + faults[0] if faults else ''}."
-    return [word + warnings_note(design.warnings), f"Not checked: {'; '.join(verdict.not_checked)}."]
+    return [
+        word + warnings_note(design.warnings),
+        f"Not checked: {'; '.join(verdict.not_checked)}.",
+    ]
 
 
 def _draw_charts(sheet: GrowingSheet, charts: Sequence[Chart]) -> None:

@@ -1,9 +1,7 @@
 """The picture that goes with each kind of result."""
 
-from legacy_ports.schaake_lai.as_design import heads_design
 import io
 import math
-from collections.abc import Sequence
 from functools import singledispatch
 from itertools import accumulate
 from typing import Any
@@ -12,21 +10,22 @@ from matplotlib.figure import Figure
 
 from legacy_ports import kinney, schaake_lai, wood
 from legacy_ports.alperovits_shamir import LpgResult
-from legacy_ports.hydraulics.analysis import FlowResult
 from legacy_ports.design import DesignResult
-from legacy_ports.render.designs import design_of
-from legacy_ports.render.scene import scenes
-from legacy_ports.results import Design, NetworkResults
-from legacy_ports.results.steady import SteadyCase, steady_design, analysed
+from legacy_ports.hydraulics.analysis import FlowResult
 from legacy_ports.kinney.as_design import laterals_design
+from legacy_ports.plots.designs import design_sheet, warnings_note
 from legacy_ports.plots.front import draw_front
 from legacy_ports.plots.gallery import draw_gallery, gallery_width
-from legacy_ports.plots.designs import design_sheet, warnings_note
 from legacy_ports.plots.network import NARROWEST, NetworkMap
 from legacy_ports.plots.profiles import draw_profile, profile_key
 from legacy_ports.plots.searches import draw_evaluations, draw_iterations, draw_surface, has_surface
 from legacy_ports.plots.sheet import GrowingSheet, Sheet, house_style, short
 from legacy_ports.plots.staging import Step, draw_plan
+from legacy_ports.render.designs import design_of
+from legacy_ports.render.scene import scenes
+from legacy_ports.results import Design
+from legacy_ports.results.steady import analysed
+from legacy_ports.schaake_lai.as_design import heads_design
 from legacy_ports.schaake_lai.single_pipe import StagedCase
 
 MOST_CHARTS = 60
@@ -181,7 +180,9 @@ def _capacities(staged: StagedCase) -> list[float]:
 
 @_sheet.register
 def _laterals(result: kinney.KinneyResult | kinney.LeoansResult | kinney.LakmlpResult) -> Sheet:
-    design = design_of(result) if isinstance(result, kinney.KinneyResult) else laterals_design(result)
+    design = (
+        design_of(result) if isinstance(result, kinney.KinneyResult) else laterals_design(result)
+    )
     if isinstance(result, kinney.LakmlpResult):
         return design_sheet(design)
     laterals = result.laterals
@@ -225,8 +226,6 @@ def _searches_compared(results: list[LpgResult]) -> Sheet:
         draw_surface(sheet, sheet.charts(1, height=_LARGE_CHART)[0], results)
     draw_iterations(sheet, sheet.charts(1)[0], results)
     return sheet
-
-
 
 
 def _columns(charts: int) -> int:

@@ -61,8 +61,8 @@ class NetworkMap:
         across, up = _xy([(low + high) / 2 - reach, (low + high) / 2 + reach]).T
         self._axes.set(xlim=across, ylim=up)
 
-        for node, words in scene.callouts.items():
-            self._label(self.outline.nodes[node], short(words), RED, gap=8, urgent=True)
+        for name, words in scene.callouts.items():
+            self._label(self.outline.nodes[name], short(words), RED, gap=8, urgent=True)
         symbols = [entry for kind in SYMBOLS for entry in self._draw_symbols(kind)]
         pipes = [self._draw_pipes(pen, names) for pen, names in scene.pipes.items()]
         rings = [self._draw_dots(pen, names) for pen, names in scene.rings.items()]
@@ -113,7 +113,9 @@ class NetworkMap:
             self._label(place, short(name), gap=0.6 * size + 1.5, urgent=True)
         sample: dict[str, Any] = {"marker": shape, "ms": 9, "mew": 0.8, "color": INK, "ls": "none"}
         return [
-            Line2D([], [], mfc=fill, label=kind.capitalize() + ", shut" * (fill == SHUT_FILL), **sample)
+            Line2D(
+                [], [], mfc=fill, label=kind.capitalize() + ", shut" * (fill == SHUT_FILL), **sample
+            )
             for fill in sorted(set(fills), reverse=True)
         ]
 

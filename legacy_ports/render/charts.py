@@ -8,8 +8,6 @@ from legacy_ports.results.exhibits import Point
 _TIME = "Hours from the start"
 
 
-
-
 def operation_charts(design: Design) -> list[Chart]:
     after, before = design.operation, design.present_operation
     if after is None:
@@ -49,5 +47,3 @@ def _energy_so_far(run: Operation) -> list[Point]:
     steps = zip(pairwise(run.hours), run.pump_power, strict=False)
     used = accumulate((power * (end - start) for (start, end), power in steps), initial=0.0)
     return list(zip(run.hours, used, strict=True))
-
-

@@ -5,7 +5,7 @@ import re
 from cardio.files import csv_text
 from cardio.network.geojson import Feature
 from legacy_ports.render import tables
-from legacy_ports.results import Cell, Design, Table, Field
+from legacy_ports.results import Cell, Design, Field, Table
 
 CSV_TABLES = {
     "quantities.csv": tables.quantities,

@@ -55,7 +55,9 @@ def table_lines(shown: Table) -> list[str]:
     shown = shown.without_blank_columns()
     columns = [
         Column(
-            "\n".join([*textwrap.wrap(field.heading, 12), *[f"({field.unit})"] * bool(field.unit)]).upper(),
+            "\n".join(
+                [*textwrap.wrap(field.heading, 12), *[f"({field.unit})"] * bool(field.unit)]
+            ).upper(),
             "A6" if field.digits is None else f"F12.{field.digits}" if field.digits else "I6",
         )
         for field in shown.fields

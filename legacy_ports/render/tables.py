@@ -2,17 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 
+from cardio.wording import elapsed
 from legacy_ports.results import Cell, Design, Field, Table, Work
 from legacy_ports.results.exhibits import flow_digits
-from cardio.wording import elapsed
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
 
 CENT = 0.01
 ROUNDING_SHARE = 1e-6  # of the total: what a solver's tolerance may leave between it and its parts
-
-
 
 
 def product_name(design: Design, work: Work) -> str:
@@ -24,7 +21,9 @@ def product_name(design: Design, work: Work) -> str:
 def quantities(design: Design) -> Table:
     """A line for each action, product and price. To the cent, the lines add up to the total."""
     by_item: dict[tuple[str, str, float | None], list[Work]] = defaultdict(list)
-    for work in sorted(design.pipe_works, key=lambda work: (work.action, work.diameter, work.product)):
+    for work in sorted(
+        design.pipe_works, key=lambda work: (work.action, work.diameter, work.product)
+    ):
         price = None if work.unit_cost is None else float(f"{work.unit_cost:.9g}")
         by_item[work.action, product_name(design, work), price].append(work)
 
@@ -150,7 +149,9 @@ def link_results(design: Design) -> Table:
 
 def pipe_results(design: Design) -> Table:
     table = link_results(design)
-    rows = [row for row, link in zip(table.rows, design.all_links, strict=True) if link.kind == "pipe"]
+    rows = [
+        row for row, link in zip(table.rows, design.all_links, strict=True) if link.kind == "pipe"
+    ]
     return table._replace(rows=rows).without("kind")
 
 

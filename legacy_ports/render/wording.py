@@ -25,7 +25,12 @@ def first_faults(design: Design) -> list[str]:
 
 
 def all_figures(design: Design) -> list[Figure]:
-    return [Figure("Total cost", design.total_cost), *design.figures, *_energy(design), *_bound(design)]
+    return [
+        Figure("Total cost", design.total_cost),
+        *design.figures,
+        *_energy(design),
+        *_bound(design),
+    ]
 
 
 def _energy(design: Design) -> Iterator[Figure]:
@@ -35,7 +40,9 @@ def _energy(design: Design) -> Iterator[Figure]:
     before = "" if energy.before is None else f"; {energy.before:,.1f} before sizing"
     yield Figure("Pumping energy", energy.after, f"kWh a day{basis}{before}", digits=1)
     if energy.worth_after is not None:
-        before = "" if energy.worth_before is None else f"; {energy.worth_before:,.2f} before sizing"
+        before = (
+            "" if energy.worth_before is None else f"; {energy.worth_before:,.2f} before sizing"
+        )
         yield Figure("Present worth", energy.worth_after, f"of {energy.terms}{before}")
         yield Figure("Whole-life cost", design.whole_life_cost)
 

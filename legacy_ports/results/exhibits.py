@@ -1,4 +1,4 @@
-"""Figures, tables and charts, described apart from how a listing, a page or a picture shows them."""
+"""Figures, tables and charts, apart from how a listing, a page or a picture shows them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ Cell = float | str | None
 
 
 class Figure(NamedTuple):
-    """A headline number. One that has a `key` is in the JSON too; one without a value is a remark."""
+    """A headline number. With a `key` it is in the JSON too; without a value it is a remark."""
 
     name: str
     value: float | None

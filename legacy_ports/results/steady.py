@@ -1,7 +1,5 @@
 """The `Design` of a historical program: a `Network`, and its `Audit` in some steady states."""
 
-from legacy_ports.hydraulics.analysis import FlowResult
-from legacy_ports.results.network import NetworkResults
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -9,10 +7,11 @@ from typing import Any, NamedTuple
 
 from cardio.network import Junction, Network, Pipe
 from cardio.wording import counted
-from legacy_ports.hydraulics import Audit, velocity
+from legacy_ports.hydraulics import Audit, FlowState, velocity
+from legacy_ports.hydraulics.analysis import FlowResult
 from legacy_ports.results.design import Design, Verdict
 from legacy_ports.results.exhibits import Chapter, Field, Table
-from legacy_ports.results.network import LinkResult, NodeResult
+from legacy_ports.results.network import LinkResult, NetworkResults, NodeResult
 
 BASIS = "The network was solved afresh, apart from the optimiser, with exact constants."
 NOT_CHECKED = ("velocity", "any other demand or hour", "surge", "water quality")
@@ -64,7 +63,13 @@ def steady_design(
 
 def analysed(result: FlowResult) -> NetworkResults:
     """The unchanged network of `flow`, which has no limits."""
-    network, state = result.network, result.base.state
+    network, base = result.network, result.base
+    state = FlowState(
+        heads={node.id: node.head for node in base.nodes if node.head is not None},
+        flows={link.id: link.flow for link in base.links},
+        trials=base.trials,
+        closed=tuple(link.id for link in base.links if link.status == "closed"),
+    )
     cases = [SteadyCase(None, network, Audit(None, None, {}, network.units.length, state, ()))]
     return NetworkResults(
         title=network.title,
@@ -167,9 +172,10 @@ def link_results(
         if pipe.id in kept:
             result = replace(result, action="keep", present_diameter=pipe.diameter)
         results.append(result)
-    pumps = [*network.pumps, *(change for change in network.head_changes if change.gain > 0)]
-    for link in (*network.head_changes, *network.pumps, *network.valves):
-        kind: Any = "pump" if link in pumps else "valve"
+    pumps = {pump.id for pump in network.pumps}
+    pumps |= {change.id for change in network.head_changes if change.gain > 0}
+    for link in network.links[len(network.pipes) :]:
+        kind: Any = "pump" if link.id in pumps else "valve"
         is_shut = all(link.id in case.audit.state.closed for case in cases)
         results.append(
             LinkResult(id=link.id, kind=kind, start=link.start, end=link.end, is_shut=is_shut)

@@ -1,14 +1,11 @@
 """The `Design`s of `ncost` and `expand`. Their decks have heads, but no ground levels."""
 
-from typing import Any
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from cardio.network import Network
-from cardio.network.coordinates import coordinates
 from cardio.schaake_lai import LpDeck
-from legacy_ports.results.steady import SteadyCase
-from legacy_ports.results import Cell, Chapter, Design, Field, Figure, LinkResult, Table, Work
+from legacy_ports.results import Design, Figure, Work
 from legacy_ports.results.steady import SteadyCase, steady_design
 from legacy_ports.schaake_lai import ExpansionResult, HeadsResult, NcostResult
 
@@ -28,7 +25,9 @@ def ncost_design(result: NcostResult) -> Design:
         for route, pipe in zip(result.deck.pipes, result.pipes, strict=True)
         if pipe.new_diameter > 0
     ]
-    pumping = Work(kind="energy", product="Pumping, at present worth", cost=result.pumping_cost or 0)
+    pumping = Work(
+        kind="energy", product="Pumping, at present worth", cost=result.pumping_cost or 0
+    )
     return _design(
         result,
         result.deck,
@@ -45,7 +44,15 @@ def heads_design(result: HeadsResult) -> Design:
     cases = [SteadyCase(None, result.network, result.audit)]
     method = "Allocation of heads, after Schaake & Lai (1969)"
     total = result.total_cost
-    return _design(result, result.lp_deck, cases, method=method, total_cost=total, cost_basis="dollars", works=())
+    return _design(
+        result,
+        result.lp_deck,
+        cases,
+        method=method,
+        total_cost=total,
+        cost_basis="dollars",
+        works=(),
+    )
 
 
 def expansion_design(result: ExpansionResult) -> Design:
@@ -55,7 +62,9 @@ def expansion_design(result: ExpansionResult) -> Design:
         year = f"{project.year:.10g}"
         cases.append(SteadyCase(f"in {project.year + project.period:g}", result.network, audit))
         works += [
-            replace(_new_pipe(route.id, year, diameter, route.length, None), action=f"new in {year}")
+            replace(
+                _new_pipe(route.id, year, diameter, route.length, None), action=f"new in {year}"
+            )
             for route, diameter in zip(deck.pipes, project.new_diameters, strict=True)
             if diameter > 0
         ]
@@ -79,9 +88,7 @@ def expansion_design(result: ExpansionResult) -> Design:
     return replace(design, inputs=inputs)
 
 
-def _new_pipe(
-    route: int, label: str, diameter: float, length: float, cost: float | None
-) -> Work:
+def _new_pipe(route: int, label: str, diameter: float, length: float, cost: float | None) -> Work:
     return Work(
         pipe=str(route),
         link=f"{route}-{label}",

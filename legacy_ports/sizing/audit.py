@@ -1,23 +1,14 @@
 """The last word on a design: EPANET runs the very file that the user will get, in every case."""
 
-from legacy_ports.sizing.layout import Layout, sized_file
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
-
-from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
 from cardio.epanet.inpfile import InpFile
-from cardio.network.graph import Floats, Indices
-from legacy_ports.sizing.runner import CaseRunner
 from legacy_ports.sizing.cases import DesignCase
-from legacy_ports.sizing.options import laid_bore
+from legacy_ports.sizing.layout import Layout, sized_file
 from legacy_ports.sizing.problem import SizingProblem, unsized_work
 from legacy_ports.sizing.run import Hydraulics, PipeWork
+from legacy_ports.sizing.runner import CaseRunner
 from legacy_ports.sizing.system import PipeSystem, pipe_system
-
-
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +28,6 @@ class Audited:
     @property
     def shortfall(self) -> float:
         return self.problem.shortfall(self.run)
-
-
-
-
-
-
-
-
 
 
 def audit_layout(problem: SizingProblem, layout: Layout) -> Audited:
@@ -78,8 +61,6 @@ def _run(
     if (found := runner.run(closures)) is None:
         return None
     return Hydraulics(diameter=pipes.diameter, system=system, pipes=pipes, **found._asdict())
-
-
 
 
 def _links_of(

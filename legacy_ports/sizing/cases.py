@@ -1,7 +1,6 @@
 """The cases that a design must serve: a span of time or single instants, fires and outages."""
 
 from collections.abc import Sequence
-from cardio.wording import elapsed
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +10,7 @@ from cardio.errors import InputError, quoted
 from cardio.network.graph import NONE, Flags, Graph, Indices, spanning_forest
 from cardio.sizing import FireFlow, PressureLimit
 from cardio.sizing.columns import refuse
+from cardio.wording import elapsed
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.system import PipeSystem
 
@@ -37,8 +37,6 @@ class DesignCase:
     closed_pipe: str | None = None
     only_if_twinned: bool = False  # without a twin, the closure cuts customers off
     pressure_driven: bool = False  # by the file's own demand model; else demands are met in full
-
-
 
 
 def span(seconds: int) -> DesignCase:

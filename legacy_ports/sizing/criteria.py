@@ -1,9 +1,6 @@
 """Which limits hold where: those that the user gave, and those set by the network as it is."""
 
-from collections.abc import Iterator
-from cardio.wording import counted, elapsed
-from legacy_ports.sizing.problem import SizingProblem
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +8,8 @@ from cardio.epanet.engine import LinkKind, LinkState, WarningKind
 from cardio.errors import InputError
 from cardio.network.graph import Flags, Floats
 from cardio.network.units import METRES_PER_FOOT
-from cardio.sizing.quantities import pressure_head, speed
+from cardio.sizing.quantities import pressure_head
+from cardio.wording import counted, elapsed
 from legacy_ports.sizing.cases import DesignCase, junction_number
 from legacy_ports.sizing.limits import (
     EMPTY,
@@ -29,6 +27,7 @@ from legacy_ports.sizing.limits import (
     TankReserve,
     ValveDelivery,
 )
+from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.sizing.system import PipeSystem
@@ -42,8 +41,6 @@ UNCHANGED = 0.005  # ft or m: a present least pressure is kept if it prints the 
 
 def as_head(system: PipeSystem, pressure: float | str) -> float:
     return pressure_head(pressure, system.units, system.specific_gravity)
-
-
 
 
 def pressure_limits(
@@ -160,8 +157,18 @@ def limits_from_present(problem: SizingProblem, present: Hydraulics) -> list[Lim
     rise = DISCHARGE_RISE / (1.0 if system.units.metric else METRES_PER_FOOT)
     is_forced = normal & system.is_discharge & np.isinf(highs) & np.isfinite(highest)
     limits: list[Limit] = [
-        head_limit(NoSuction, system, np.where(has_no_least, floors, -np.inf), f"no other junction below zero pressure, unless it is as low {today}"),
-        head_limit(DischargeRise, system, np.where(is_forced, highest + rise, np.inf), f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {today}"),
+        head_limit(
+            NoSuction,
+            system,
+            np.where(has_no_least, floors, -np.inf),
+            f"no other junction below zero pressure, unless it is as low {today}",
+        ),
+        head_limit(
+            DischargeRise,
+            system,
+            np.where(is_forced, highest + rise, np.inf),
+            f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {today}",
+        ),
     ]
     spans = np.array([[case.duration > 0] for case in cases])
     if spans.any():
@@ -191,7 +198,9 @@ def valve_limits(problem: SizingProblem, present: Hydraulics) -> list[Limit]:
     return [ValveDelivery(system, valves[held], applies[:, held], flows, checked=checked)]
 
 
-def _tank_limits(problem: SizingProblem, spans: Flags, lowest: Floats, final: Floats) -> list[Limit]:
+def _tank_limits(
+    problem: SizingProblem, spans: Flags, lowest: Floats, final: Floats
+) -> list[Limit]:
     system, today = problem.system, _today(problem)
     tanks = system.tanks
     depths = tanks.full_heads - tanks.empty_heads
@@ -199,12 +208,29 @@ def _tank_limits(problem: SizingProblem, spans: Flags, lowest: Floats, final: Fl
     reserves = np.where(keeps_water, np.fmin(tanks.empty_heads + TANK_RESERVE, lowest), -np.inf)
     refills = np.where(spans, np.fmin(tanks.start_heads, final) - REFILL_SLACK * depths, -np.inf)
     return [
-        TankReserve(system, tanks.nodes, reserves, tanks.empty_heads, depths, checked=(f"no tank empty, unless it empties {today}",)),
-        TankRefill(system, tanks.nodes, refills, checked=(f"each tank ends as high as it starts, or as it ends {today}, " f"less {REFILL_SLACK:.0%} of its range",)),
+        TankReserve(
+            system,
+            tanks.nodes,
+            reserves,
+            tanks.empty_heads,
+            depths,
+            checked=(f"no tank empty, unless it empties {today}",),
+        ),
+        TankRefill(
+            system,
+            tanks.nodes,
+            refills,
+            checked=(
+                f"each tank ends as high as it starts, or as it ends {today}, "
+                f"less {REFILL_SLACK:.0%} of its range",
+            ),
+        ),
     ]
 
 
-def head_limit(kind: type[HeadLimit], system: PipeSystem, heads: Floats, *checked: str) -> HeadLimit:
+def head_limit(
+    kind: type[HeadLimit], system: PipeSystem, heads: Floats, *checked: str
+) -> HeadLimit:
     """The limit at the nodes where some case has a finite head."""
     places = np.flatnonzero(np.isfinite(heads).any(axis=0))
     return kind(system, places, heads[:, places], checked=checked)

@@ -56,7 +56,9 @@ class Declared:
             if declared := getattr(value, "metadata", {}).get("option"):
                 sentence = f"{declared.help[0].upper()}{declared.help[1:]}."
                 lines.append(f"{name} : {declared.kind.python_type}, optional")
-                lines += textwrap.wrap(sentence, 92, initial_indent="    ", subsequent_indent="    ")
+                lines += textwrap.wrap(
+                    sentence, 92, initial_indent="    ", subsequent_indent="    "
+                )
         cls.__doc__ = "\n    ".join([(cls.__doc__ or "").rstrip(), *lines, ""])
 
     def __post_init__(self) -> None:

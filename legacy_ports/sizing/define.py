@@ -1,7 +1,7 @@
 """From a network and the user's requirements to a `SizingProblem`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,19 +9,19 @@ from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine, WarningKind
 from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
-from cardio.network.graph import Flags, Floats, Indices
+from cardio.network.graph import Flags, Indices
 from cardio.wording import listed
 from legacy_ports.common.economics import DAYS_PER_YEAR, present_worth_factor
-from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
-from legacy_ports.sizing.layout import whole
-from legacy_ports.sizing.runner import CHATTERING, CaseRunner
 from legacy_ports.sizing import cases as design_cases
 from legacy_ports.sizing import criteria, offers
+from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
+from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.limits import LeastPressure, broken
-from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.problem import Objective, SizingProblem
+from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.runner import CHATTERING, CaseRunner
 from legacy_ports.sizing.system import PipeSystem, pipe_system, refuse_unsound
 
 MOST_STEADY_VALUES = 10_000_000  # links times cases
@@ -38,12 +38,12 @@ _TOLERABLE = {
 }
 
 
-
-
 def pose(
     network: InpFile,
     asked: Requirements,
-    normal_cases: Callable[[PipeSystem, Requirements], Sequence[DesignCase]] = design_cases.normal_cases,
+    normal_cases: Callable[
+        [PipeSystem, Requirements], Sequence[DesignCase]
+    ] = design_cases.normal_cases,
 ) -> SizingProblem:
     """The problem under the limits that the user gave, and no others."""
     file = network if asked.growth == 1 else scale_demand(network, asked.growth)
@@ -107,7 +107,9 @@ def _with_largest(problem: SizingProblem, network: InpFile) -> Hydraulics | None
     return audit_layout(replace(problem, file=network), whole(problem, largest)).run
 
 
-def _fire_cases(problem: SizingProblem, network: InpFile) -> tuple[list[DesignCase], tuple[str, ...]]:
+def _fire_cases(
+    problem: SizingProblem, network: InpFile
+) -> tuple[list[DesignCase], tuple[str, ...]]:
     """The fires given, and then one at each junction in turn.
 
     Where junctions without a demand are exempt from the least pressure, those of them that lack
@@ -139,9 +141,7 @@ def _fire_cases(problem: SizingProblem, network: InpFile) -> tuple[list[DesignCa
     return fires, tuple(system.node_ids[node] for node in np.flatnonzero(exempt))
 
 
-def _outage_cases(
-    problem: SizingProblem
-) -> tuple[list[DesignCase], tuple[str, ...]]:
+def _outage_cases(problem: SizingProblem) -> tuple[list[DesignCase], tuple[str, ...]]:
     if not problem.asked.outages:
         return [], ()
     system = problem.system
@@ -192,9 +192,7 @@ def _held_to_today(
         )
     limits = (*problem.limits, *criteria.valve_limits(problem, reference))
     if not problem.asked.instants_only:
-        limits += tuple(
-            criteria.limits_from_present(problem, reference)
-        )
+        limits += tuple(criteria.limits_from_present(problem, reference))
     tolerated = {alarm.subject for alarm in reference.alarms if alarm.kind in _TOLERABLE}
     failing = _cases_short_of_pressure(problem, reference)
     if today and any(case in failing for case, _, _ in tolerated):

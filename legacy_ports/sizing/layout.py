@@ -68,7 +68,9 @@ def tapered(problem: SizingProblem, shares: Floats, flows: Floats) -> Layout:
     return Layout(tuple(pipes))
 
 
-def shares_of(problem: SizingProblem, laid: Mapping[str, Sequence[tuple[PipeSize, float]]]) -> Floats:
+def shares_of(
+    problem: SizingProblem, laid: Mapping[str, Sequence[tuple[PipeSize, float]]]
+) -> Floats:
     """[pipe, option], from each sized pipe's lengths of new products. Diameter 0 is not built."""
     system, options = problem.system, problem.options
     shares = np.zeros(options.cost.shape)
@@ -97,7 +99,9 @@ def sized_file(problem: SizingProblem, layout: Layout) -> tuple[InpFile, dict[st
     """The user's file with the work done, and the twins' IDs by their parents'."""
     system, options, reopened = problem.system, problem.options, set(problem.reopened.tolist())
     edits, twins = {}, {}
-    for pipe, (link, stretches) in enumerate(zip(problem.sized.tolist(), layout.pipes, strict=True)):
+    for pipe, (link, stretches) in enumerate(
+        zip(problem.sized.tolist(), layout.pipes, strict=True)
+    ):
         measures = [options.measures[options.measure[pipe, option]] for option, _ in stretches]
         action, name = measures[0].action, system.link_ids[link]
         bore = float(system.diameter[link]) if action == "line" else 0.0

@@ -101,13 +101,13 @@ class HeadLimit(Limit):
     def terms(self, pipes: PipeWork) -> Terms:
         return 0.0, self.sense
 
-
     def _gap(self, margin: float) -> str:
         return f"{-margin:,.3f} {self.system.units.length}"
 
 
 class LeastPressure(HeadLimit):
     name = "least pressure"
+
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         if self.system.cut_off(run.status[instant] != LinkState.CLOSED)[self.places[at]]:
             return f"node {self.place_id(at)} cut off from every source by closed links"
@@ -132,6 +132,7 @@ class NoSuction(HeadLimit):
     """A junction without a limit keeps a pressure of 0, or its present least if that is lower."""
 
     name = "suction"
+
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         pressure = self._pressure(run, instant, at)
         return f"node {self.place_id(at)}, which has no demand, under suction at {pressure}"
@@ -201,7 +202,6 @@ class PipeLimit(Limit):
         return np.where(self.applies[run.case], 0.0, np.inf)[:, None]
 
 
-
 @dataclass(frozen=True, eq=False)
 class PressureClass(PipeLimit):
     """The pressure at one end of each pipe is within the pipe's class."""
@@ -209,6 +209,7 @@ class PressureClass(PipeLimit):
     end: Literal["start", "end"]
 
     name = "pressure class"
+
     def on(self, written: PipeSystem) -> Self:
         return replace(self, system=written, places=getattr(written.graph, self.end)[written.pipes])
 
@@ -219,7 +220,9 @@ class PressureClass(PipeLimit):
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         node, rating = self.system.node_ids[self.places[at]], run.pipes.rating[self.owners[at]]
         pressure = self._pressure(run, instant, at)
-        return f"pipe {self.place_id(at)} at {pressure} by node {node}, over its class of {rating:g}"
+        return (
+            f"pipe {self.place_id(at)} at {pressure} by node {node}, over its class of {rating:g}"
+        )
 
 
 @dataclass(frozen=True, eq=False)

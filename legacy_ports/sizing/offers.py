@@ -9,6 +9,7 @@ from cardio.errors import InputError, quoted
 from cardio.network.graph import Flags, Floats, Indices
 from cardio.sizing import PipeRule, PipeSize
 from cardio.sizing.columns import refuse
+from legacy_ports.hydraulics.headloss import head_loss
 from legacy_ports.sizing.options import (
     CAPACITY_EXPONENT,
     DIAMETER_EXPONENT,
@@ -22,7 +23,6 @@ from legacy_ports.sizing.options import (
 )
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.system import PipeSystem
-from legacy_ports.hydraulics.headloss import head_loss
 
 MAX_PRODUCTS = 200
 LINING_FIT = 0.05  # a lining suits a pipe whose diameter is within this share of its own

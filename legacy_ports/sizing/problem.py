@@ -1,8 +1,5 @@
 """A sizing problem: options for each pipe, cases to serve, limits to keep, and an objective."""
 
-from collections import defaultdict
-from legacy_ports.sizing.limits import GreatestPressure, LeastPressure
-from legacy_ports.sizing.requirements import Requirements
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,12 +8,20 @@ import numpy as np
 
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Flags, Floats, Indices
+from legacy_ports.hydraulics.headloss import velocity
 from legacy_ports.sizing.cases import DesignCase
-from legacy_ports.sizing.limits import GreatestVelocity, HeadLimit, Limit, shortfall
+from legacy_ports.sizing.limits import (
+    GreatestPressure,
+    GreatestVelocity,
+    HeadLimit,
+    LeastPressure,
+    Limit,
+    shortfall,
+)
 from legacy_ports.sizing.options import Conduits, PipeOptions
+from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import Alarm, Hydraulics, PipeWork
 from legacy_ports.sizing.system import PipeSystem
-from legacy_ports.hydraulics.headloss import velocity
 
 ALARM_WEIGHT = 1.0  # an EPANET warning counts as this much head, or twice that if it never ends
 

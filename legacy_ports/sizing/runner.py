@@ -1,6 +1,5 @@
 """Running one file in EPANET through all its cases, each afresh and with the file's own options."""
 
-from cardio.epanet.engine.description import TankData
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cardio.epanet.engine import Engine, EngineError, EngineWarning, WarningKind
+from cardio.epanet.engine.description import TankData
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.sizing.cases import DesignCase

@@ -1,6 +1,5 @@
 """The network of an EPANET file as arrays, in the file's units. Junctions are the first nodes."""
 
-from cardio.epanet.instant import as_written
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -9,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cardio.epanet.engine import Description, Formula, LinkKind, LinkState
+from cardio.epanet.instant import as_written
 from cardio.errors import InputError
-from cardio.network import DarcyWeisbach, PowerLaw, Units, hazen_williams
+from cardio.network import DarcyWeisbach, PowerLaw, Units
 from cardio.network.graph import Flags, Floats, Graph, Indices
 from cardio.network.units import METRES_PER_FOOT
-from legacy_ports.sizing.schedule import Schedule, schedule_of
 from legacy_ports.hydraulics.headloss import Friction, friction, minor_resistance, velocity
+from legacy_ports.sizing.schedule import Schedule, schedule_of
 
 MAX_LINKS = 50_000
 PIPE_DATA = (1e-9, 1e9)  # the range of a pipe's length, diameter and roughness
@@ -153,7 +153,9 @@ class PipeSystem:
         speed = metres_per_second * (1.0 if self.units.metric else 1 / METRES_PER_FOOT)
         return speed / velocity(self.units, diameter, 1.0)
 
-    def head_loss(self, links: Indices, diameter: Floats, roughness: Floats | None = None) -> Friction:
+    def head_loss(
+        self, links: Indices, diameter: Floats, roughness: Floats | None = None
+    ) -> Friction:
         """From flows to the losses and slopes of pipes at these diameters, fittings included."""
         roughness = self.roughness[links] if roughness is None else roughness
         wall = friction(self.law, self.units, self.length[links], diameter, roughness)

@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from cardio.network.coordinates import coordinates
-from legacy_ports.sizing.findings.inputs import Table.of_settings
-from legacy_ports.results import Cell, Chapter, Design, Field, Figure, LinkResult, Table, Work
+from legacy_ports.results import Design, Table, Work
 from legacy_ports.results.steady import SteadyCase, steady_design
-from legacy_ports.wood.result import WoodResult
 from legacy_ports.wood.model import PRICE_EXPONENT
+from legacy_ports.wood.result import WoodResult
 
 
 def wood_design(result: WoodResult) -> Design:

@@ -21,10 +21,10 @@ import numpy as np
 from cardio.epanet import read_inp_file
 from cardio.sizing import read_costs
 from legacy_ports.common.tables import Column, table
-from legacy_ports.sizing.define import define
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.design.search.rules import for_velocity, present_design
+from legacy_ports.sizing.define import define
+from legacy_ports.sizing.requirements import Requirements
 from tests.design.networks import SIZES, city
 
 FIRST_HEAT, LAST_HEAT = 0.1, 0.003  # times the mean cost of a pipe

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from cardio.epanet import read_inp_file
-from cardio.epanet.edit import scale_demand
+from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine
 from legacy_ports.branched import api
 from tests.conftest import FIXTURES

@@ -3,11 +3,11 @@
 from functools import cache
 
 import pytest
+from legacy_ports.branched.report import listing
 
 from cardio.epanet import InpFile
 from cardio.sizing import PipeSize, PressureLimit
 from legacy_ports.branched import branched
-from legacy_ports.branched.report import listing
 from legacy_ports.common.errors import NoSolution
 from tests.branched.trees import least_cost, random_tree
 

@@ -10,9 +10,9 @@ from cardio.network import UNITS
 from cardio.sizing import PipeRule, PipeSize, read_costs
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import api, design
-from legacy_ports.render.listing import listing
 from legacy_ports.design.search.candidate import whole_candidate
 from legacy_ports.design.search.multistart import Found
+from legacy_ports.render.listing import listing
 from tests.conftest import FIXTURES
 from tests.design.oracle import Judge, Main, Town, run, run_file
 from tests.design.small_jobs import catalogue, plain, random_job

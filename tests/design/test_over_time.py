@@ -8,11 +8,11 @@ import pytest
 from cardio.sizing import PressureLimit
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import design
-from legacy_ports.sizing.define import define
 from legacy_ports.design.evaluate.forecast import Forecaster
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.render.listing import as_json, listing
+from legacy_ports.sizing.define import define
+from legacy_ports.sizing.requirements import Requirements
 from tests.design.oracle import Judge, Main, Town, run, run_file
 from tests.design.small_jobs import plain
 

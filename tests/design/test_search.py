@@ -11,15 +11,15 @@ from cardio.sizing import PipeSize, PressureLimit
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import design
-from legacy_ports.sizing.define import define
 from legacy_ports.design.evaluate.response import Responses
 from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
-from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.design.search import valley
 from legacy_ports.design.search.candidate import whole_candidate
 from legacy_ports.design.search.relax import relax
 from legacy_ports.design.search.tabu import tabu_search
 from legacy_ports.hydraulics import audit
+from legacy_ports.sizing.define import define
+from legacy_ports.sizing.requirements import Requirements
 from tests.design.networks import SIZES, edited, grid, least_cost_by_enumeration, solved
 
 FOUR = SIZES[:4]

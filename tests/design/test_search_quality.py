@@ -9,9 +9,7 @@ import pytest
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.design import design
-from legacy_ports.sizing.define import define
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.attempt import attempt
 from legacy_ports.design.search.candidate import Start, whole_candidate
@@ -19,6 +17,8 @@ from legacy_ports.design.search.continuous import descend, rounded
 from legacy_ports.design.search.trim import trimmed
 from legacy_ports.design.search.valley import KICK_PERIOD
 from legacy_ports.design.search.walk import edge_walk
+from legacy_ports.sizing.define import define
+from legacy_ports.sizing.requirements import Requirements
 from tests.design.networks import SIZES, city, grid, with_tank
 
 SPARE, SPARE_ALONE = 1.01, 1.05  # for the whole search, and for one of its stages

@@ -16,14 +16,14 @@ from cardio.errors import InputError
 from cardio.sizing import PipeRule, PipeSize, read_costs
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import design, tradeoff
-from legacy_ports.sizing.define import define
-from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.design.resilience import front as fronts
 from legacy_ports.design.resilience import sweeps
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance, knee
 from legacy_ports.design.resilience.outlook import Outlook
 from legacy_ports.design.resilience.walk import Band, Walker
 from legacy_ports.plots import figure
+from legacy_ports.sizing.define import define
+from legacy_ports.sizing.requirements import Requirements
 from tests.conftest import FIXTURES
 from tests.design.networks import SIZES, edited, grid, solved
 

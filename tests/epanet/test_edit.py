@@ -2,7 +2,8 @@
 
 import pytest
 
-from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes, scale_demand
+from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
+from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine, LinkKind, LinkState
 from cardio.epanet.inpfile import InpFile
 

@@ -8,13 +8,13 @@ import shlex
 from dataclasses import replace
 
 import pytest
+from legacy_ports.handover.programs import handover_of
 
 from cardio.epanet import read_inp_file
 from cardio.sizing import read_costs
 from legacy_ports.design import design
 from legacy_ports.design.result import CostBound, FrontPoint
 from legacy_ports.handover import report_page
-from legacy_ports.handover.programs import handover_of
 from legacy_ports.render.tables import quantities
 from tests.conftest import FIXTURES
 from tests.handover.pages import Page, number, sheet

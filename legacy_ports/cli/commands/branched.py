@@ -7,7 +7,13 @@ from legacy_ports.branched.lift import LiftTerms
 from legacy_ports.cli.declared import add_options, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import network_file
-from legacy_ports.cli.options import InputPath, add_handover, add_network_tables, add_outputs, positive_number
+from legacy_ports.cli.options import (
+    InputPath,
+    add_handover,
+    add_network_tables,
+    add_outputs,
+    positive_number,
+)
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.sized import output_of
 from legacy_ports.sizing.requirements import Requirements

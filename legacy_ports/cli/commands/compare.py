@@ -2,13 +2,8 @@
 
 import argparse
 
-from legacy_ports.cli.options import (
-    InputPath,
-    add_outputs,
-    add_sizing_task,
-    positive_number,
-    whole_number,
-)
+from legacy_ports.cli.declared import add_sizing_task
+from legacy_ports.cli.options import InputPath, add_outputs, positive_number, whole_number
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.own_network import read_task
 from legacy_ports.cli.progress import progress_bar

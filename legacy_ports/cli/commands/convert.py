@@ -5,13 +5,8 @@ import argparse
 from cardio.detect import other_kind, recognise
 from cardio.errors import InputError, Problem
 from cardio.files import load
-from legacy_ports.cli.options import (
-    InputPath,
-    OutputPath,
-    add_deck_options,
-    add_sizing_task,
-    is_for_a_network,
-)
+from legacy_ports.cli.declared import add_sizing_task, is_for_a_network
+from legacy_ports.cli.options import InputPath, OutputPath, add_deck_options
 from legacy_ports.cli.output import Output, check_before_run
 
 EXAMPLE = """pipedeck convert fixtures/wood/example.dat example.nml

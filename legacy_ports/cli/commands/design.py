@@ -1,18 +1,11 @@
 """pipedeck design: least-cost sizes for an EPANET network."""
 
-from legacy_ports.cli.declared import add_options, check_given, given_options
-from legacy_ports.cli.sized import output_of
-from legacy_ports.common.workers import cores
-from legacy_ports.design import Progress, Requirements, design
-from legacy_ports.design.resilience.exhibits import front_rows
 import argparse
-import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
 
-from cardio.errors import InputError
+from legacy_ports.cli.declared import add_options, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags, naming_flags
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import (
@@ -25,13 +18,16 @@ from legacy_ports.cli.options import (
 )
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar
+from legacy_ports.cli.sized import output_of
 from legacy_ports.cli.tradeoff import (
     add_resilience_options,
     check_front_options,
     point_files,
     stale_files,
 )
-
+from legacy_ports.common.workers import cores
+from legacy_ports.design import Progress, Requirements, design
+from legacy_ports.design.resilience.exhibits import front_rows
 
 EXAMPLE = (
     "pipedeck design fixtures/design/town.inp --costs fixtures/design/costs.csv"
@@ -116,11 +112,3 @@ def _progress() -> Iterator[Callable[[Progress], None]]:
             bars[0](news.done, "nothing feasible yet" if news.cost is None else f"{news.cost:,.0f}")
 
         yield show
-
-
-
-
-
-
-
-

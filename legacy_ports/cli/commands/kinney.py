@@ -5,14 +5,8 @@ import argparse
 from cardio.errors import InputError
 from cardio.kinney import LENGTHS, read_prices
 from legacy_ports.cli import kinney_options as shared
-from legacy_ports.cli.options import (
-    add_deck_options,
-    add_handover,
-    add_outputs,
-    add_sizing_task,
-    is_as_published,
-    is_for_a_network,
-)
+from legacy_ports.cli.declared import add_sizing_task, is_for_a_network
+from legacy_ports.cli.options import add_deck_options, add_handover, add_outputs, is_as_published
 from legacy_ports.cli.output import Output
 from legacy_ports.kinney import kinney
 from legacy_ports.kinney.report import as_json, listing, original_listing, pipe_rows

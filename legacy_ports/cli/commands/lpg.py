@@ -7,15 +7,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from cardio.errors import InputError
+from legacy_ports.cli.declared import add_sizing_task, is_for_a_network
 from legacy_ports.cli.options import (
     InputPath,
     add_as_published,
     add_handover,
     add_original_listing,
     add_outputs,
-    add_sizing_task,
     is_as_published,
-    is_for_a_network,
     positive_number,
     whole_number,
 )

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from cardio.errors import InputError
 from cardio.schaake_lai import read_lp_deck
 from legacy_ports.cli.cost_law import add_class_width, add_cost_law, law_with_classes
+from legacy_ports.cli.declared import add_sizing_task, is_for_a_network
 from legacy_ports.cli.options import (
     InputPath,
     add_arithmetic,
@@ -14,9 +15,7 @@ from legacy_ports.cli.options import (
     add_handover,
     add_original_listing,
     add_outputs,
-    add_sizing_task,
     is_as_published,
-    is_for_a_network,
     positive_number,
 )
 from legacy_ports.cli.output import Output

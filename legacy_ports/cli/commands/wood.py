@@ -3,6 +3,7 @@
 import argparse
 
 from cardio.wood import read_wood_deck
+from legacy_ports.cli.declared import add_sizing_task, is_for_a_network
 from legacy_ports.cli.options import (
     InputPath,
     add_arithmetic,
@@ -11,9 +12,7 @@ from legacy_ports.cli.options import (
     add_handover,
     add_original_listing,
     add_outputs,
-    add_sizing_task,
     is_as_published,
-    is_for_a_network,
 )
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar

@@ -5,17 +5,13 @@ from collections.abc import Callable
 from cardio.network.graph import Indices
 from legacy_ports.design.bounds.model import Model
 from legacy_ports.design.bounds.network import Design, just_under
-from legacy_ports.design.bounds.steady import fails
 
 
 class Incumbent:
     """`cost` is that of the cheapest design that has not been ruled out."""
 
-    def __init__(
-        self, model: Model, best_cost: float, confirm: Callable[[Design], bool] | None = None
-    ) -> None:
+    def __init__(self, model: Model, best_cost: float, confirm: Callable[[Design], bool]) -> None:
         self.cost = best_cost
-        self.cheaper: list[Design] = []  # cheapest first
         self._model, self._confirm = model, confirm
         self._seen: set[bytes] = set()
 
@@ -30,9 +26,5 @@ class Incumbent:
         if cost >= self.cutoff or design.tobytes() in self._seen:
             return
         self._seen.add(design.tobytes())
-        if fails(model, design):
-            return
-        options = model.pipe_options(design)
-        if self._confirm is None or self._confirm(options):
+        if self._confirm(model.pipe_options(design)):
             self.cost = cost
-            self.cheaper.insert(0, options)

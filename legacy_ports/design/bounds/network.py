@@ -18,17 +18,7 @@ def just_under(cost: float) -> float:
 
 
 class Conduit(NamedTuple):
-    """One barrel, as long as its pipe.
-
-    Parameters
-    ----------
-    diameter : float
-        The bore, in inches or millimetres.
-    roughness : float
-        As the network's friction law takes it.
-    minor_loss : float, optional
-        Velocity heads lost in its fittings, if not those of its pipe.
-    """
+    """One barrel, as long as its pipe. Without a `minor_loss` it has that of the pipe."""
 
     diameter: float
     roughness: float
@@ -36,15 +26,7 @@ class Conduit(NamedTuple):
 
 
 class PipeOption(NamedTuple):
-    """One way to build a pipe.
-
-    Parameters
-    ----------
-    cost : float
-        For the whole length of the pipe.
-    conduits : tuple of Conduit
-        Laid side by side: none if the pipe is not built, two for an existing pipe and its twin.
-    """
+    """One way to build a whole pipe: no conduit if it is left out, and two if it has a twin."""
 
     cost: float
     conduits: tuple[Conduit, ...]
@@ -52,19 +34,7 @@ class PipeOption(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GravityLoading:
-    """One steady state that the design must meet. Heads are total heads, in feet or metres.
-
-    Parameters
-    ----------
-    demands : ndarray
-        By junction, in the network's flow unit. An inflow is negative.
-    reservoir_heads : ndarray
-        By node after the junctions.
-    min_head, max_head : ndarray
-        By junction. A missing limit is an infinity.
-    closed : ndarray of bool
-        By pipe: whether it is shut in this loading, with all its conduits.
-    """
+    """One steady state: demands and limits by junction, then the fixed heads, and closed pipes."""
 
     demands: Floats
     reservoir_heads: Floats
@@ -75,31 +45,9 @@ class GravityLoading:
 
 @dataclass(frozen=True, eq=False)
 class GravityNetwork:
-    """Pipes, junctions and fixed heads. A design takes one option for each pipe.
+    """Junctions, then nodes of fixed head. A design takes one of the `options` of each pipe.
 
-    Parameters
-    ----------
-    units : Units
-        The flow unit, which settles the others.
-    law : PowerLaw or DarcyWeisbach
-        The friction law.
-    graph : Graph
-        The ends of the pipes. Junctions are numbered first, then the nodes of fixed head.
-    junctions : int
-        How many of the nodes are junctions.
-    length, minor_loss : ndarray
-        By pipe: feet or metres, and velocity heads lost in each conduit's fittings.
-    check_valve : ndarray of bool
-        By pipe: whether it passes water only from its start to its end, in all its conduits.
-    options : sequence of sequence of PipeOption
-        By pipe. A pipe that is not sized has one.
-    loadings : sequence of GravityLoading
-        One or more.
-    max_velocity : float
-        In ft/s or m/s, for every conduit.
-    split : bool
-        Whether a pipe may be laid in lengths of several of its options, one after another, each
-        with its share of the cost and of the loss.
+    With `split`, a pipe may be laid in lengths of several, each with its share of cost and loss.
     """
 
     units: Units

@@ -12,9 +12,10 @@ import numpy as np
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.bounds.corners import corners_of
+from legacy_ports.design.bounds.duality import minimum
 from legacy_ports.design.bounds.model import Model
-from legacy_ports.design.bounds.program import ProgramBuilder, Simplex
 from legacy_ports.design.bounds.region import Region, arcs_of
+from legacy_ports.lp import Builder
 
 _FLOW_SCALE = 100.0  # the sum of a loading's demands, in the program's units
 _PLAY = 2e-6  # in continuity, so that HiGHS need not tell flows apart that differ by rounding
@@ -56,11 +57,11 @@ class Relaxation:
         self._flow_unit = np.where(drawn > 0, drawn / _FLOW_SCALE, 1.0)
         self._datum = model.max_head[:, model.junctions :].max(axis=1, keepdims=True)
 
-        self._builder = ProgramBuilder()
+        self._builder = Builder()
         least, greatest = region.min_head - self._datum, region.max_head - self._datum
-        self._heads = self._builder.columns(np.zeros(least.shape), least, greatest)
+        self._heads = self._builder.add_columns(0.0, lower=least, upper=greatest)
         costs = model.cost[corners.option] * self._priced / self.cost_unit
-        self._weights = self._builder.columns(costs, 0.0, 1.0)
+        self._weights = self._builder.add_columns(costs, upper=1.0)
         self._keys = np.r_[self._heads.ravel(), self._heads.size + corners.key]
         self._add_choice()
         self._add_continuity()
@@ -69,39 +70,38 @@ class Relaxation:
 
     def estimate(self, clock: Clock, basis: Indices | None = None) -> Estimate:
         """Solve it, beginning from the basis of a like region."""
-        simplex = Simplex(self._builder.program(), clock)
         if basis is not None:
             found = np.minimum(np.searchsorted(self._keys, basis), self._keys.size - 1)
-            simplex.start_from(np.r_[found[self._keys[found] == basis], basis[basis < 0]])
-        answer = simplex.minimise()
+            basis = np.r_[found[self._keys[found] == basis], basis[basis < 0]]
+        answer = minimum(self._builder.build(), clock, basis)
         bound = answer.bound * self.cost_unit
         if bound >= self.cutoff or answer.reduced_costs is None:
             return Estimate(bound, self.region)
         region = self._affordable(answer.reduced_costs * self.cost_unit, self.cutoff - bound)
-        if answer.values is None:
+        if answer.values is None or answer.basis is None:
             return Estimate(bound, region)
-        return Estimate(bound, region, self._mixture(answer.values, simplex.basis()))
+        return Estimate(bound, region, self._mixture(answer.values, answer.basis))
 
     def _add_choice(self) -> None:
         """The weights of a link add up to 1, and each option has one share in all loadings."""
         model, builder, corners, priced = self.model, self._builder, self.corners, self._priced
-        whole = builder.rows(np.ones(model.links), 1.0)
-        builder.put(whole[self._link[priced]], self._weights[priced], 1.0)
+        whole = builder.add_equalities(np.ones(model.links))
+        builder.add_entries(whole[self._link[priced]], self._weights[priced], 1.0)
         if model.loadings > 1:
-            same = builder.rows(np.zeros((model.loadings - 1, model.cost.size)), 0.0)
-            builder.put(same[:, corners.option[priced]], self._weights[priced], -1.0)
+            same = builder.add_equalities(np.zeros((model.loadings - 1, model.cost.size)))
+            builder.add_entries(same[:, corners.option[priced]], self._weights[priced], -1.0)
             others = same[corners.loading[~priced] - 1, corners.option[~priced]]
-            builder.put(others, self._weights[~priced], 1.0)
+            builder.add_entries(others, self._weights[~priced], 1.0)
 
     def _add_continuity(self) -> None:
         model, loading = self.model, self.corners.loading
         demands = model.demands[:, : model.junctions] / self._flow_unit[:, None]
-        rows = self._builder.rows(demands - _PLAY, demands + _PLAY)
+        rows = self._builder.add_rows(lower=demands - _PLAY, upper=demands + _PLAY)
         flow = self._flow / self._flow_unit[loading]
         for ends, inflow in ((model.graph.end, flow), (model.graph.start, -flow)):
             node = ends[self._link]
             inner = node < model.junctions
-            self._builder.put(
+            self._builder.add_entries(
                 rows[loading[inner], node[inner]], self._weights[inner], inflow[inner]
             )
 
@@ -111,10 +111,10 @@ class Relaxation:
         least = np.where(forwards, corners.min_loss, -corners.max_loss)
         greatest = np.where(forwards, corners.max_loss, -corners.min_loss)
         for sense, loss in ((1.0, least), (-1.0, greatest)):
-            rows = builder.rows(np.zeros((model.loadings, model.links)), np.inf)
-            builder.put(rows, self._heads[:, model.graph.start], sense)
-            builder.put(rows, self._heads[:, model.graph.end], -sense)
-            builder.put(rows.ravel()[self._place], self._weights, -sense * loss)
+            rows = builder.add_rows(lower=np.zeros((model.loadings, model.links)))
+            builder.add_entries(rows, self._heads[:, model.graph.start], sense)
+            builder.add_entries(rows, self._heads[:, model.graph.end], -sense)
+            builder.add_entries(rows.ravel()[self._place], self._weights, -sense * loss)
 
     def _add_power(self) -> None:
         model, loading = self.model, self.corners.loading
@@ -123,10 +123,9 @@ class Relaxation:
         level[:, : model.junctions] = 0.0
         fall = (level[:, model.graph.start] - level[:, model.graph.end]).ravel()[self._place]
         supplied_less_lost = self._flow * fall - self.corners.min_power
-        rows = self._builder.rows(np.zeros(model.loadings), np.inf)
-        self._builder.put(rows[loading], self._weights, supplied_less_lost / unit[loading])
-        by_node = np.broadcast_to(rows[:, None], self._heads.shape)
-        self._builder.put(by_node, self._heads, -model.demands / unit[:, None])
+        rows = self._builder.add_rows(lower=np.zeros(model.loadings))
+        self._builder.add_entries(rows[loading], self._weights, supplied_less_lost / unit[loading])
+        self._builder.add_entries(rows[:, None], self._heads, -model.demands / unit[:, None])
 
     def _mixture(self, values: Floats, basis: Indices) -> Mixture:
         model, weights = self.model, values[self._weights]

@@ -15,10 +15,10 @@ from legacy_ports.design.evaluate.linearised import (
     linearised,
 )
 from legacy_ports.design.evaluate.steady import SteadyLimits
+from legacy_ports.hydraulics.matrix import head_solver
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import SteadyStates
-from legacy_ports.hydraulics.matrix import head_solver
 
 
 def links_in(problem: SizingProblem, state: SteadyStates, case: int) -> LinearLinks:

@@ -7,12 +7,12 @@ import numpy as np
 
 from cardio.epanet.edit import Segment, add_twins
 from cardio.network.graph import NONE, Floats, Indices
-from legacy_ports.sizing.runner import CaseRunner, Instants
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.limits import shortfall
 from legacy_ports.sizing.options import Conduits, PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics, PipeWork
+from legacy_ports.sizing.runner import CaseRunner, Instants
 
 HOPELESS = 30.0  # ft or m below a least head: the rest of such a run is not worth waiting for
 

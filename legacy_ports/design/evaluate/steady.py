@@ -6,10 +6,10 @@ import numpy as np
 
 from cardio.epanet.engine import Engine, EngineError
 from cardio.network.graph import NONE, Floats
-from legacy_ports.sizing.runner import impose
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import SteadyStates
+from legacy_ports.sizing.runner import impose
 
 ACCURACY = 1e-5  # the finest that an .inp file can ask for
 TRIALS = 200

@@ -6,9 +6,9 @@ from functools import cache
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.workers import Pool, common, is_called_off
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.sweeps import Sweep, Sweeper, Swept
 from legacy_ports.design.search.workers import POLL_SECONDS
+from legacy_ports.sizing.problem import SizingProblem
 
 OWN_SECONDS, WORKER_SECONDS = 0.1, 1.0  # of a sweep; this process must also serve the workers
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import on_interrupt
 from legacy_ports.common.workers import WorkerLost
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance
 from legacy_ports.design.resilience.crew import Crew
 from legacy_ports.design.resilience.sweeps import Sweep, Swept
@@ -23,6 +22,7 @@ from legacy_ports.design.search.multistart import (
     Progress,
     search,
 )
+from legacy_ports.sizing.problem import SizingProblem
 
 WAVE = 4  # sweeps that know nothing of each other, when their number is set
 GRACE_SECONDS = 0.2  # how long sweeps that have been called off are waited for, besides audits

@@ -11,19 +11,18 @@ from cardio.errors import InputError
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.signals import on_interrupt
-from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.sizing.audit import audit_layout
-from legacy_ports.sizing.layout import capital_cost
-from legacy_ports.sizing.layout import whole
-from legacy_ports.sizing.findings.extremes import pressure_margins
-from legacy_ports.sizing.findings.works import pipes_and_works
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance, knee
 from legacy_ports.design.resilience.explore import Explored, Show, cheapest, explore
 from legacy_ports.design.resilience.index import indexes_of
 from legacy_ports.design.resilience.wish import Wish
-from legacy_ports.design.result import DesignResult, FrontPoint
+from legacy_ports.design.result import FrontPoint
 from legacy_ports.design.search.candidate import Candidate
 from legacy_ports.design.search.multistart import Effort, Found
+from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.findings.extremes import pressure_margins
+from legacy_ports.sizing.findings.works import pipes_and_works
+from legacy_ports.sizing.layout import capital_cost, whole
+from legacy_ports.sizing.problem import SizingProblem
 
 CHEAPEST_SHARE = 0.25  # of the time, for the cheapest design
 SECOND_SHARE = 0.75  # of the rest, if none that holds has been found by then
@@ -43,7 +42,6 @@ class Sought:
     notes: tuple[str, ...] = ()
 
 
-
 class _Passed(NamedTuple):
     """A design that has passed its audit, with the audit's figures."""
 
@@ -51,7 +49,9 @@ class _Passed(NamedTuple):
     point: FrontPoint
 
 
-def seek(problem: SizingProblem, first: Candidate, wish: Wish, effort: Effort, show: Show) -> Sought:
+def seek(
+    problem: SizingProblem, first: Candidate, wish: Wish, effort: Effort, show: Show
+) -> Sought:
     """Raises NoSolution if designs hold, but none was found that is resilient enough."""
     least = wish.min_resilience
     found = cheapest(problem, first, effort, CHEAPEST_SHARE, show)

@@ -13,10 +13,10 @@ from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.design.evaluate.forecast import Forecaster
 from legacy_ports.design.evaluate.influence import Influence, incidence
 from legacy_ports.design.evaluate.linearised import Surroundings, linearised
+from legacy_ports.design.resilience.index import PowerBalance, in_service
 from legacy_ports.sizing.limits import TOLERANCE
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
-from legacy_ports.design.resilience.index import PowerBalance, in_service
 
 
 class Solved(NamedTuple):

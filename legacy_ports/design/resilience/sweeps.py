@@ -9,10 +9,10 @@ import numpy as np
 
 from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry
 from legacy_ports.design.resilience.walk import Band, Walker
 from legacy_ports.design.search.rules import largest_design
+from legacy_ports.sizing.problem import SizingProblem
 
 WALKS = 12  # in a sweep that is not bounded by time
 MOST_UNIFORM = 30  # designs of one bore throughout, among the first

@@ -13,11 +13,11 @@ import numpy as np
 from cardio.network.graph import Flags, Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.resilience.archive import Archive, Entry
 from legacy_ports.design.resilience.index import power_balance, required_heads
 from legacy_ports.design.resilience.moves import Moves
 from legacy_ports.design.resilience.outlook import Outlook, Prospects, Solved
+from legacy_ports.sizing.problem import SizingProblem
 
 PATIENCE = 2  # steps in a row that bring a walk next to nothing:
 DWINDLED = 0.2  # less than this share of its greatest gain,

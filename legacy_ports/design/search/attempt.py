@@ -17,8 +17,6 @@ from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator, Trial
 from legacy_ports.design.evaluate.steady import SteadySolver
-from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start, whole_candidate
 from legacy_ports.design.search.continuous import descend, rounded
@@ -27,6 +25,8 @@ from legacy_ports.design.search.tapers import last_tapers
 from legacy_ports.design.search.trim import trimmed
 from legacy_ports.design.search.valley import FALLBACKS, PROGRAMS_SHARE, Valley
 from legacy_ports.design.search.walk import edge_walk
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
 
 FEW_EMERGENCIES = 10  # fires and outages, and
 FEW_CASES = 30  # cases in all, that a valley is searched in

@@ -4,11 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cardio.network.graph import Floats, Indices
-from legacy_ports.sizing.audit import Audited
-from legacy_ports.sizing.layout import Layout
-from legacy_ports.sizing.audit import audit_layout
-from legacy_ports.sizing.layout import capital_cost
-from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.audit import Audited, audit_layout
+from legacy_ports.sizing.layout import Layout, capital_cost, whole
 from legacy_ports.sizing.problem import SizingProblem
 
 

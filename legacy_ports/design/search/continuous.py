@@ -11,10 +11,10 @@ from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.forecast import Forecast, Forecaster
 from legacy_ports.design.evaluate.simulator import Simulator, Trial
-from legacy_ports.sizing.options import DIAMETER_EXPONENT, PipeOptions
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.lp import Builder, highs
+from legacy_ports.sizing.options import DIAMETER_EXPONENT, PipeOptions
+from legacy_ports.sizing.problem import SizingProblem
 
 REACH = 0.2  # the greatest change in the log of a bore, in one step
 GROWTH, SHRINKAGE = 1.3, 0.5  # of a pipe's reach, as it keeps or changes its course

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import on_interrupt
 from legacy_ports.common.workers import WorkerLost
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start
 from legacy_ports.design.search.workers import Workers, workers
+from legacy_ports.sizing.problem import SizingProblem
 
 FRUITLESS_STARTS = 150  # in a row: they end a search whose effort the user left open
 HOPELESS_STARTS = 24  # the same while nothing is feasible

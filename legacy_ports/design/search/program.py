@@ -12,11 +12,11 @@ import numpy as np
 from cardio.network.graph import Floats, Indices
 from legacy_ports.alperovits_shamir.split_pipe import add_segments
 from legacy_ports.design.evaluate.response import links_in
+from legacy_ports.lp import Builder, highs
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import SteadyStates
-from legacy_ports.lp import Builder, highs
 
 WINDOW = 2.5  # candidates lie within this many sizes of a pipe's diameter
 SLOW = 0.2  # m/s: a pipe's flow may shift as if it ran at least this fast

@@ -7,11 +7,11 @@ import numpy as np
 from cardio.network.graph import Floats
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
+from legacy_ports.design.search.program import solve_program
 from legacy_ports.sizing.limits import broken
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import SteadyStates
-from legacy_ports.design.search.program import solve_program
 
 REACH = 0.5  # the greatest shift of a link's flow in one step, relative to that flow
 GROWTH, SHRINKAGE = 1.2, 0.5  # of a link's reach, as its flow keeps or changes its course

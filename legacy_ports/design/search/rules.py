@@ -7,10 +7,10 @@ import numpy as np
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator
+from legacy_ports.design.search.tabu import Visit
 from legacy_ports.sizing.options import PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
-from legacy_ports.design.search.tabu import Visit
 
 USUAL_VELOCITY = 1.0  # m/s
 FASTER, SLOWER = (1.4, 2.0, 2.8), (0.7, 0.5, 0.35, 0.2)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from cardio.network.graph import Indices
-from legacy_ports.sizing.layout import tapered
 from legacy_ports.design.evaluate.forecast import Forecaster
 from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.search.candidate import Candidate, tapered_candidate
 from legacy_ports.lp import Builder, highs
+from legacy_ports.sizing.layout import tapered
 
 CAUTIONS = (0.95, 0.6, 0.3)  # the shares of the program's tapers that are tried, in turn
 

@@ -1,17 +1,12 @@
 """One valley of the cost in a few steady states: diameters, linear programs, then tabu search."""
 
-from legacy_ports.sizing.layout import Layout
 from collections.abc import Iterator
 
 import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.sizing.layout import Stretch
-from legacy_ports.sizing.layout import capital_cost
-from legacy_ports.sizing.layout import tapered
 from legacy_ports.design.evaluate.steady import SteadySolver
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search import starts
 from legacy_ports.design.search.balance import balanced, widened
 from legacy_ports.design.search.candidate import (
@@ -22,6 +17,8 @@ from legacy_ports.design.search.candidate import (
 )
 from legacy_ports.design.search.relax import relax
 from legacy_ports.design.search.tabu import tabu_search
+from legacy_ports.sizing.layout import Layout, Stretch, capital_cost, tapered
+from legacy_ports.sizing.problem import SizingProblem
 
 PATIENCE, PATIENCE_PER_PIPE = 200, 12  # tabu moves without a better design: the lesser counts
 QUICK_PROGRAM = 150  # links times cases: a larger network is balanced before its programs

@@ -11,11 +11,11 @@ import numpy as np
 from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.evaluate.simulator import Simulator, Trial
-from legacy_ports.sizing.limits import TOLERANCE
-from legacy_ports.sizing.options import PipeOptions
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.design.search.plan import MovePlan, plan_from
 from legacy_ports.design.search.tabu import FADING, GREATEST_WEIGHT, GROWTH, LEAST_WEIGHT, TENURE
+from legacy_ports.sizing.limits import TOLERANCE
+from legacy_ports.sizing.options import PipeOptions
 
 PIPES_PER_MOVE = 20  # a network of n times this many pipes makes n moves between runs
 STRIDES_PER_FORECAST = 2

@@ -6,9 +6,9 @@ from typing import Protocol
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.workers import Pool, common, is_called_off
-from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.design.search.attempt import attempt
 from legacy_ports.design.search.candidate import Attempted, Start
+from legacy_ports.sizing.problem import SizingProblem
 
 POLL_SECONDS = 0.05
 

@@ -1,19 +1,27 @@
 """The worst that each case, junction, pipe and tank sees in a run, and when."""
 
-from legacy_ports.common.economics import DEFAULT_INTEREST, DEFAULT_YEARS
 from collections.abc import Sequence
 from dataclasses import replace
-from legacy_ports.sizing.limits import RATIO_WEIGHT
+
 import numpy as np
 
 from cardio.epanet.engine import LinkState
 from cardio.network.graph import NONE, Floats, Indices
-from legacy_ports.sizing.cases import SECONDS_PER_HOUR
 from cardio.wording import elapsed
-from legacy_ports.sizing.limits import GreatestPressure, LeastPressure
+from legacy_ports.common.economics import DEFAULT_INTEREST, DEFAULT_YEARS
+from legacy_ports.results import (
+    Energy,
+    LinkResult,
+    LoadingResult,
+    NodeResult,
+    Operation,
+    TankLevels,
+    Work,
+)
+from legacy_ports.sizing.cases import SECONDS_PER_HOUR
+from legacy_ports.sizing.limits import RATIO_WEIGHT, GreatestPressure, LeastPressure
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
-from legacy_ports.results import Energy, LinkResult, LoadingResult, NodeResult, Operation, TankLevels, Work
 
 TIE = 1e-4  # ft or m, or the same a second: steps that differ by less differ by EPANET's rounding
 AT_THE_LIMIT = 0.02 * RATIO_WEIGHT  # within 2% of a velocity or a gradient
@@ -93,7 +101,9 @@ def by_node(
         elevation, margin = float(system.elevations[node]), float(margins[:, node].min())
         result = NodeResult(
             id=name,
-            kind=described.node_kinds[node].value if name in problem.system.node_numbers else "joint",
+            kind=described.node_kinds[node].value
+            if name in problem.system.node_numbers
+            else "joint",
             position=described.positions[node],
             elevation=elevation,
             demand=float(demands[node]),

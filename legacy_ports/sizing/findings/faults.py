@@ -7,7 +7,7 @@ import numpy as np
 from cardio.epanet.engine import WarningKind
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.extremes import first_least, when
-from legacy_ports.sizing.limits import Limit, broken
+from legacy_ports.sizing.limits import broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Alarm, Hydraulics
 
@@ -53,8 +53,6 @@ def breaches(audited: Audited) -> list[Breach]:
 def _is_served(run: Hydraulics, node: str) -> bool:
     """Such a node, when it is cut off, is named by its limit on pressure."""
     return bool(run.system.served[run.system.node_numbers[node]])
-
-
 
 
 def alarm_words(problem: SizingProblem, run: Hydraulics, alarm: Alarm) -> str:

@@ -1,16 +1,12 @@
 """The prices, limits and rules that a design was given, as tables."""
 
-from legacy_ports.sizing.requirements import Requirements
 from collections.abc import Sequence
 
 from cardio.network import Units
 from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit
-from legacy_ports.results import Cell, Table, Field
+from legacy_ports.results import Cell, Field, Table
 from legacy_ports.results.exhibits import flow_digits
-
-
-
-
+from legacy_ports.sizing.requirements import Requirements
 
 
 def input_tables(asked: Requirements, units: Units) -> list[Table]:

@@ -5,17 +5,14 @@ from collections import Counter
 import numpy as np
 
 from cardio.epanet.engine import LinkKind
-from cardio.sizing.quantities import speed
 from cardio.wording import counted, listed
-from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.sizing.audit import Audited
-from legacy_ports.sizing.findings.faults import alarm_words, breaches
-from legacy_ports.sizing import limits
-from legacy_ports.sizing.cases import SECONDS_PER_DAY
-from legacy_ports.sizing.criteria import DISCHARGE_RISE, REFILL_SLACK, VALVE_SHARE, as_head
-from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE
-from legacy_ports.sizing.run import Alarm, Hydraulics
 from legacy_ports.results import Verdict
+from legacy_ports.sizing import limits
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.cases import SECONDS_PER_DAY
+from legacy_ports.sizing.findings.faults import alarm_words, breaches
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Alarm, Hydraulics
 
 HOLDS = "holds"
 SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
@@ -97,14 +94,6 @@ def _week(week: Audited) -> str:
     faults = breaches(week)
     more = f", and {counted(len(faults) - 1, 'other fault')}" if len(faults) > 1 else ""
     return faults[0].text + more if faults else HOLDS
-
-
-
-
-
-
-
-
 
 
 def _not_checked(

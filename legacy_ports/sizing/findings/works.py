@@ -3,10 +3,10 @@
 import numpy as np
 
 from cardio.epanet.edit import Segment
-from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.results import SizedPipe, Work
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.layout import Layout, stretch_costs
-from legacy_ports.results import SizedPipe, Work
+from legacy_ports.sizing.problem import SizingProblem
 
 
 def pipes_and_works(
