@@ -14,7 +14,7 @@ from legacy_ports.hydraulics import velocity
 from legacy_ports.sizing.cases import DesignCase, at_rest
 from legacy_ports.sizing.criteria import head_limit
 from legacy_ports.sizing.define import pose
-from legacy_ports.sizing.limits import LeastPressure
+from legacy_ports.sizing.limits import MinPressure
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.tree import option_losses
@@ -105,7 +105,7 @@ def _with_the_ground_as_floor(
         closing = WarningKind.PUMP_CANNOT_DELIVER_HEAD.value
         tolerated = {(case, closing, pump) for case in idling.tolist()}
     words = "no other junction below zero pressure, and the source at its lowest level"
-    least = head_limit(LeastPressure, system, heads, *least.checked, words)
+    least = head_limit(MinPressure, system, heads, *least.checked, words)
     return replace(sizing, limits=(least, *others), tolerated=frozenset(tolerated))
 
 

@@ -15,7 +15,7 @@ from legacy_ports.cli.options import (
 )
 from legacy_ports.cli.output import paths_in
 from legacy_ports.design import DesignResult
-from legacy_ports.design.resilience.wish import MOST_POINTS
+from legacy_ports.design.resilience.goal import MOST_POINTS
 
 _POINT_FILE = re.compile(r"point-\d+\.inp")
 

@@ -15,16 +15,16 @@ from cardio.sizing import PipeSize
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import may_have_workers
-from legacy_ports.design.bounding import obstacle, prove_bound
+from legacy_ports.design.bounds.gravity import obstacle, prove_bound
 from legacy_ports.design.diagnosis import why_no_design
-from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.resilience.front import Sought, seek
-from legacy_ports.design.resilience.wish import Point, Wish
+from legacy_ports.design.resilience.goal import Goal, Point
 from legacy_ports.design.result import DesignResult
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
 from legacy_ports.design.search.multistart import Effort, Progress, search
 from legacy_ports.design.search.rules import first_designs
 from legacy_ports.design.summary import result_of
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
 from legacy_ports.sizing.define import define
@@ -110,7 +110,7 @@ def design(
     if min(jobs, 1 if starts is None else starts, seed + 1) < 1 or not (time_limit or 0) >= 0:
         raise InputError("jobs and starts must be at least 1, and seed and time_limit at least 0")
     asked = Requirements(costs=costs, **requirements)
-    wish = Wish(min_resilience, points, point, split := asked.split)
+    goal = Goal(min_resilience, points, point, split := asked.split)
     problem, as_is = define(network, asked)
     if problem.system.described.options.formula is Formula.CHEZY_MANNING:
         raise InputError(
@@ -121,9 +121,9 @@ def design(
     if open_ended:
         small = problem.sized.size <= SMALL_NETWORK
         time_limit = SMALL_NETWORK_SECONDS if small else DEFAULT_SECONDS
-        time_limit = wish.default_seconds(small=small) if wish.needs_search else time_limit
+        time_limit = goal.default_seconds(small=small) if goal.needs_search else time_limit
     end = end_of_proof = began + (math.inf if time_limit is None else time_limit)
-    if bound and wish.needs_search:
+    if bound and goal.needs_search:
         raise InputError("bound: is for the least cost alone, without regard to resilience")
     if bound and not obstacle(problem):
         end, end_of_proof = _shared_with_the_proof(began, time_limit, open_ended, problem)
@@ -143,7 +143,7 @@ def design(
         seed=seed,
         jobs=jobs if may_have_workers() else 1,
     )
-    sought = seek(problem, first, wish, effort, progress) if wish.needs_search else None
+    sought = seek(problem, first, goal, effort, progress) if goal.needs_search else None
     found = (
         sought.found if sought else search(problem, first, effort, split=split, progress=progress)
     )
@@ -160,7 +160,7 @@ def design(
     if audited.shortfall:
         raise NoSolution(why_no_design(as_is, found, audited))
     after_a_week = None if week is None else audit_layout(week, found.best.layout)
-    sought = replace(sought, found=found) if sought else Sought(wish, found)
+    sought = replace(sought, found=found) if sought else Sought(goal, found)
     return result_of(as_is, sought, audited, after_a_week, proven, seed)
 
 

@@ -11,7 +11,7 @@ from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.findings.extremes import first_least, tightest_instant, velocities, when
 from legacy_ports.sizing.findings.faults import Breach, breaches, occasion
 from legacy_ports.sizing.layout import whole
-from legacy_ports.sizing.limits import LeastPressure, PressureClass, broken
+from legacy_ports.sizing.limits import MinPressure, PressureClass, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 
@@ -94,7 +94,7 @@ def _idle_failures(problem: SizingProblem, faults: list[Breach]) -> list[str]:
         fault.place
         for fault in faults
         if fault.limit is not None
-        and isinstance(problem.limits[fault.limit], LeastPressure)
+        and isinstance(problem.limits[fault.limit], MinPressure)
         and not problem.system.served[problem.system.node_numbers[fault.place]]
         and fault.place not in own
     ]

@@ -50,7 +50,7 @@ def result_of(
     cost_today, is_estimated = present_cost(problem)
     notes = [*design.warnings, *_reservations(problem, design.verdict)]
     is_dearer = cost_today is not None and cost_today < 0.999999 * design.total_cost
-    seeks_more = sought.wish.needs_search or problem.objective.energy_worth
+    seeks_more = sought.goal.needs_search or problem.objective.energy_worth
     if is_dearer and not as_is.shortfall and not seeks_more:
         notes.append(
             "the present sizes meet the limits and may cost less, but not all are on offer"
@@ -75,7 +75,7 @@ def result_of(
         resilience_when=when(problem, run, indexes.instant) if indexes else None,
         present_resilience=indexes_today.resilience if indexes_today else None,
         present_todini=indexes_today.todini if indexes_today else None,
-        min_resilience=sought.wish.min_resilience,
+        min_resilience=sought.goal.min_resilience,
         front=sought.front,
         point=sought.point,
         requirements=problem.asked,

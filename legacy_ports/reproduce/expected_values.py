@@ -13,6 +13,7 @@ from cardio.batch.expected import (
 )
 from legacy_ports.reproduce.check import Check, Difference
 from legacy_ports.reproduce.names import look_up, named_values
+from legacy_ports.reproduce.version_1 import migrated
 
 # These keys describe the run, and are no results of the deck.
 _NOT_RECORDED = ("format", "program", "warnings")
@@ -29,7 +30,7 @@ def cost_of(data: Mapping[str, Any]) -> float | None:
 def check_expected(path: str, data: Mapping[str, Any]) -> Check:
     """Compare each row of an expected file with a command's JSON."""
     stored = read_expected(path)
-    rows = _without_recorded_audits(stored)
+    rows, data = migrated(_without_recorded_audits(stored), data)
     known = dict(named_values(data))
     differences = []
     for row in rows:

@@ -58,6 +58,8 @@ class SizedPipe:
     action : {"new", "omit", "keep", "replace", "twin", "line"}
     twin : str or None
         The ID of the pipe laid beside it.
+    start, end : str
+        Its nodes.
     """
 
     id: str
@@ -66,6 +68,8 @@ class SizedPipe:
     cost: float
     action: str = "new"
     twin: str | None = None
+    start: str = ""
+    end: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -14,13 +14,13 @@ from legacy_ports.sizing.cases import DesignCase, junction_number
 from legacy_ports.sizing.limits import (
     EMPTY,
     DischargeRise,
-    GreatestGradient,
-    GreatestPressure,
-    GreatestVelocity,
     HeadLimit,
-    LeastPressure,
-    LeastVelocity,
     Limit,
+    MaxGradient,
+    MaxPressure,
+    MaxVelocity,
+    MinPressure,
+    MinVelocity,
     NoSuction,
     PressureClass,
     TankRefill,
@@ -92,22 +92,22 @@ def given_limits(problem: SizingProblem) -> list[Limit]:
     values, unit = asked.quantities(system.units, system.specific_gravity), system.units.length
     lows, highs = pressure_limits(system, asked, cases)
     limits: list[Limit] = [
-        head_limit(LeastPressure, system, system.elevations + lows, *_pressure_checks(problem)),
-        head_limit(GreatestPressure, system, system.elevations + highs),
+        head_limit(MinPressure, system, system.elevations + lows, *_pressure_checks(problem)),
+        head_limit(MaxPressure, system, system.elevations + highs),
     ]
     normal = np.array([case.kind == "normal" for case in cases])
     pipes, graph, intact = system.pipes, system.graph, problem.is_intact
     if greatest := values.get("max_velocity"):
         words = f"a velocity of at most {greatest:.4g} {unit}/s in every pipe"
-        limits.append(GreatestVelocity(system, pipes, intact, greatest, checked=(words,)))
+        limits.append(MaxVelocity(system, pipes, intact, greatest, checked=(words,)))
     if least := values.get("min_velocity"):
         if least > values.get("max_velocity", np.inf):
             raise InputError("min_velocity is above max_velocity")
         words = f"a velocity of at least {least:.4g} {unit}/s in each sized pipe, at its peak"
-        limits.append(LeastVelocity(system, pipes, normal, least, checked=(words,)))
+        limits.append(MinVelocity(system, pipes, normal, least, checked=(words,)))
     if steepest := asked.max_gradient:
         words = f"a loss of at most {steepest:g} in 1,000 in every pipe"
-        limits.append(GreatestGradient(system, pipes, normal, steepest, checked=(words,)))
+        limits.append(MaxGradient(system, pipes, normal, steepest, checked=(words,)))
     if any(product.max_pressure_head for product in asked.costs):
         words = "the pressure class of each product laid that has one, at both its ends"
         limits.append(PressureClass(system, graph.start[pipes], intact, "start", checked=(words,)))

@@ -17,7 +17,7 @@ from legacy_ports.sizing import criteria, offers
 from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.layout import whole
-from legacy_ports.sizing.limits import LeastPressure, broken
+from legacy_ports.sizing.limits import MinPressure, broken
 from legacy_ports.sizing.problem import Objective, SizingProblem
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.run import Hydraulics
@@ -205,7 +205,7 @@ def _held_to_today(
 
 
 def _cases_short_of_pressure(problem: SizingProblem, run: Hydraulics) -> set[int]:
-    least = [limit for limit in problem.limits if isinstance(limit, LeastPressure)]
+    least = [limit for limit in problem.limits if isinstance(limit, MinPressure)]
     return {
         case
         for limit in least

@@ -105,7 +105,7 @@ class HeadLimit(Limit):
         return f"{-margin:,.3f} {self.system.units.length}"
 
 
-class LeastPressure(HeadLimit):
+class MinPressure(HeadLimit):
     name = "least pressure"
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
@@ -117,7 +117,7 @@ class LeastPressure(HeadLimit):
         )
 
 
-class GreatestPressure(HeadLimit):
+class MaxPressure(HeadLimit):
     name = "greatest pressure"
     sense = -1.0
 
@@ -226,7 +226,7 @@ class PressureClass(PipeLimit):
 
 
 @dataclass(frozen=True, eq=False)
-class GreatestVelocity(PipeLimit):
+class MaxVelocity(PipeLimit):
     velocity: float
 
     name = "velocity"
@@ -241,7 +241,7 @@ class GreatestVelocity(PipeLimit):
 
 
 @dataclass(frozen=True, eq=False)
-class LeastVelocity(PipeLimit):
+class MinVelocity(PipeLimit):
     """Each sized pipe reaches this velocity when it is busiest, and so scours itself."""
 
     velocity: float
@@ -264,7 +264,7 @@ class LeastVelocity(PipeLimit):
 
 
 @dataclass(frozen=True, eq=False)
-class GreatestGradient(PipeLimit):
+class MaxGradient(PipeLimit):
     """No open pipe loses more than `gradient` in 1,000 of its length, fittings included."""
 
     gradient: float
@@ -311,7 +311,7 @@ class ValveDelivery(Limit):
 
 
 class Throttling(Limit):
-    """No limit on a design, but on its forecast: a valve regulates only while it loses head."""
+    """No limit on a design, but on its linear model: a valve regulates only while it loses head."""
 
     name = "throttling"
     quantity = "drop"

@@ -11,11 +11,11 @@ from cardio.network.graph import Flags, Floats, Indices
 from legacy_ports.hydraulics.headloss import velocity
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.limits import (
-    GreatestPressure,
-    GreatestVelocity,
     HeadLimit,
-    LeastPressure,
     Limit,
+    MaxPressure,
+    MaxVelocity,
+    MinPressure,
     shortfall,
 )
 from legacy_ports.sizing.options import Conduits, PipeOptions
@@ -72,7 +72,7 @@ class SizingProblem:
         return (
             self.options.is_plain
             and not (self.has_span or self.objective.energy_worth)
-            and all(isinstance(limit, HeadLimit | GreatestVelocity) for limit in self.limits)
+            and all(isinstance(limit, HeadLimit | MaxVelocity) for limit in self.limits)
         )
 
     def worst_margins(self, run: Hydraulics) -> tuple[Floats, Indices]:
@@ -146,7 +146,7 @@ class SizingProblem:
         for limit in self.limits:
             if isinstance(limit, HeadLimit) and not limit.is_erratic:
                 limits.append(replace(limit, heads=limit.heads[numbers]))
-            elif isinstance(limit, GreatestVelocity):
+            elif isinstance(limit, MaxVelocity):
                 limits.append(replace(limit, applies=limit.applies[numbers]))
         return replace(self, cases=tuple(cases), limits=tuple(limits), objective=Objective())
 
@@ -168,7 +168,7 @@ class SizingProblem:
 
     @cached_property
     def max_velocity(self) -> float:
-        velocities = (each.velocity for each in self.limits if isinstance(each, GreatestVelocity))
+        velocities = (each.velocity for each in self.limits if isinstance(each, MaxVelocity))
         return next(velocities, np.inf)
 
     @cached_property
@@ -186,7 +186,7 @@ class SizingProblem:
                 for at, head in enumerate(limit.heads[case].tolist())
                 if np.isfinite(head)
             }
-            for kind in (LeastPressure, GreatestPressure)
+            for kind in (MinPressure, MaxPressure)
         )
         return {name: (least.get(name), greatest.get(name)) for name in least | greatest}
 

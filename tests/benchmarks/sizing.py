@@ -21,8 +21,8 @@ import numpy as np
 from cardio.epanet import read_inp_file
 from cardio.sizing import read_costs
 from legacy_ports.common.tables import Column, table
-from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.search.rules import for_velocity, present_design
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.define import define
 from legacy_ports.sizing.requirements import Requirements
 from tests.design.networks import SIZES, city

@@ -9,8 +9,8 @@ from legacy_ports.design.bounds import lower_bound
 from legacy_ports.design.bounds.branching import BranchAndBound
 from legacy_ports.design.bounds.incumbent import Incumbent
 from legacy_ports.design.bounds.model import build_model
-from legacy_ports.design.bounds.pricing import Pricing
 from legacy_ports.design.bounds.region import narrowed, whole_region
+from legacy_ports.design.bounds.subgradient import SubgradientSearch
 from legacy_ports.design.bounds.trees import tree_bound
 
 
@@ -36,13 +36,13 @@ def bounds_of(small, pricing_rounds=1):
         "5 ms": lower_bound(network, best_cost=loose, seconds=0.005).bound,
     }
     model, region = prepared(network)
-    with ThreadPoolExecutor(1) as crew:
-        branching = BranchAndBound(model, region, Incumbent(model, loose), crew)
+    with ThreadPoolExecutor(1) as threads:
+        branching = BranchAndBound(model, region, Incumbent(model, loose), threads)
         branching.aim_at(small.optimum * 1.1)
         branching.run(Clock(), after(15))
         bounds["branching to a target, cut short"] = branching.bound
 
-        pricing = Pricing(model, region, small.optimum * 1.5, crew)
+        pricing = SubgradientSearch(model, region, small.optimum * 1.5, threads)
         for _ in range(pricing_rounds):
             pricing.run_round(Clock())
         bounds["pricing"] = pricing.bound
@@ -51,7 +51,7 @@ def bounds_of(small, pricing_rounds=1):
             bounds["tree"] = tree_bound(model, region, Incumbent(model, loose), Clock())
 
         model, region = prepared(replace(network, split=True))
-        branching = BranchAndBound(model, region, Incumbent(model, loose), crew)
+        branching = BranchAndBound(model, region, Incumbent(model, loose), threads)
         branching.run(after(4), Clock())
         bounds["split pipes"] = branching.bound
     return bounds

@@ -19,7 +19,7 @@ from legacy_ports.design.bounds import (
     PipeOption,
     lower_bound,
 )
-from legacy_ports.design.bounds.pricing import Pricing
+from legacy_ports.design.bounds.subgradient import SubgradientSearch
 from legacy_ports.hydraulics.headloss import head_loss
 from tests.bounds.grids import BORES, grid
 from tests.bounds.methods import prepared
@@ -111,8 +111,8 @@ def test_split_pipes_in_a_tree_are_bounded_by_their_linear_program():
 
 
 def test_pricing_alone_closes_most_of_the_two_loop_gap():
-    with ThreadPoolExecutor(1) as crew:
-        pricing = Pricing(*prepared(two_loop()), TWO_LOOP_OPTIMUM, crew)
+    with ThreadPoolExecutor(1) as threads:
+        pricing = SubgradientSearch(*prepared(two_loop()), TWO_LOOP_OPTIMUM, threads)
         pricing.run_round(Clock())
         pricing.run_round(Clock())
     assert TWO_LOOP_OPTIMUM / 2 < pricing.bound < TWO_LOOP_OPTIMUM

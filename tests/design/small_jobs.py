@@ -64,7 +64,7 @@ def random_job(seed):
         town = replace(town, reservoirs={"R": 55, "S": 50}, pipes=town.pipes | {"f": second})
     if rng.random() < 0.2:
         costs = [PipeSize(0, 0), *costs]
-    wishes = {
+    goales = {
         "max_velocity": rng.choice([1.5, 2.0]),
         "max_gradient": rng.choice([8, 15]),
         "min_velocity": 0.15,
@@ -76,7 +76,7 @@ def random_job(seed):
             PipeRule("d", group="street", price_factor=1.5),
         ],
     }
-    job |= {name: value for name, value in wishes.items() if rng.random() < 0.3}
+    job |= {name: value for name, value in goales.items() if rng.random() < 0.3}
     if town.pipes.get("f", town.pipes["a"]).status == "Closed":
         job.pop("min_velocity", None)
     for name in "efd":  # leave pipes as they are until the designs are few enough to run

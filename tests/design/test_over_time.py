@@ -8,8 +8,8 @@ import pytest
 from cardio.sizing import PressureLimit
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import design
-from legacy_ports.design.evaluate.forecast import Forecaster
-from legacy_ports.design.evaluate.simulator import Simulator
+from legacy_ports.design.sensitivity.moves import SensitivityModel
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.render.listing import as_json, listing
 from legacy_ports.sizing.define import define
 from legacy_ports.sizing.requirements import Requirements
@@ -340,24 +340,24 @@ def test_a_pressure_driven_file_holds_both_ways():
     assert "Demand Model PDA" in "".join(result.file.lines)
 
 
-def test_the_forecast_follows_epanet_for_tank_levels_and_energy():
-    """A first-order forecast of a change of 5% in the bore should be right to a tenth."""
+def test_the_sensitivities_follows_epanet_for_tank_levels_and_energy():
+    """A first-order sensitivities of a change of 5% in the bore should be right to a tenth."""
     town = replace(SCHEME, tanks={"T": (42, 3, 0.5, 9, 20)})
     costs = plain(190, 200, 210)
     problem = define(town.file, Requirements(costs=costs, energy_price=1.0, **SERVED)).problem
     choices = np.array([[1] * 3, [0] * 3, [2] * 3])
     with Simulator(problem) as simulator:
         now = simulator.solve(choices[0])
-    forecast = Forecaster(problem, np.random.default_rng(0)).at(now, choices)
-    rows, today = forecast.rows, run_file(town.file)
+    sensitivities = SensitivityModel(problem, np.random.default_rng(0)).at(now, choices)
+    rows, today = sensitivities.rows, run_file(town.file)
     rising = np.flatnonzero(rows.is_drift & (rows.slope > 0))
-    moves = np.flatnonzero((forecast.pipe == 0) & (forecast.option != 1))
+    moves = np.flatnonzero((sensitivities.pipe == 0) & (sensitivities.option != 1))
     assert (rising.size, moves.size) == (3, 2)
     for move in moves:
-        size = costs[forecast.option[move]]
+        size = costs[sensitivities.option[move]]
         then = run_file(town.with_pipe("rising", diameter=size.diameter).file)
         levels = (then.pressure["T"] - today.pressure["T"])[rows.instant[rising]]
         capital = 1200 * (size.unit_cost - costs[1].unit_cost)
-        energy = (forecast.cost[move] - capital) / problem.objective.energy_worth
-        assert forecast.effects[move, rising] == pytest.approx(levels, rel=0.1)
+        energy = (sensitivities.cost[move] - capital) / problem.objective.energy_worth
+        assert sensitivities.effects[move, rising] == pytest.approx(levels, rel=0.1)
         assert energy == pytest.approx(then.energy - today.energy, rel=0.1)

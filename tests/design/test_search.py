@@ -11,12 +11,12 @@ from cardio.sizing import PipeSize, PressureLimit
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import design
-from legacy_ports.design.evaluate.response import Responses
-from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
 from legacy_ports.design.search import valley
 from legacy_ports.design.search.candidate import whole_candidate
 from legacy_ports.design.search.relax import relax
 from legacy_ports.design.search.tabu import tabu_search
+from legacy_ports.design.sensitivity.response import Responses
+from legacy_ports.design.trials.steady import SteadyLimits, SteadySolver
 from legacy_ports.hydraulics import audit
 from legacy_ports.sizing.define import define
 from legacy_ports.sizing.requirements import Requirements
@@ -173,7 +173,7 @@ def test_an_interrupt_returns_the_best_so_far():
 
 
 @pytest.mark.parametrize(("looped", "error"), [(0.0, 1e-3), (1.0, 0.25)])
-def test_forecasts_are_exact_in_a_tree_and_close_in_loops(looped, error):
+def test_linear_cases_are_exact_in_a_tree_and_close_in_loops(looped, error):
     problem = define(grid(3, 3, looped=looped), Requirements(costs=SIZES, min_pressure=100)).problem
     limits, pipes = SteadyLimits(problem), np.arange(problem.sized.size)
     bores = np.full(pipes.size, 200.0)
@@ -182,8 +182,8 @@ def test_forecasts_are_exact_in_a_tree_and_close_in_loops(looped, error):
         now = limits.margins(state)[0]
         true = [-limits.margins(solver.solve(bores - 50 * (pipes == p))).sum() for p in pipes]
     response = Responses(limits).at(state, 0, pipes)
-    (forecast,) = response.penalties(state, now, np.ones(now.size), bores[None] - 50)
-    assert forecast + now.sum() == pytest.approx(true + now.sum(), rel=error, abs=0.05)
+    (sensitivities,) = response.penalties(state, now, np.ones(now.size), bores[None] - 50)
+    assert sensitivities + now.sum() == pytest.approx(true + now.sum(), rel=error, abs=0.05)
 
 
 def test_balancing_alone_comes_close_to_the_whole_search(monkeypatch):

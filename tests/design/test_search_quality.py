@@ -9,14 +9,14 @@ import pytest
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.design import design
-from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.attempt import attempt
 from legacy_ports.design.search.candidate import Start, whole_candidate
 from legacy_ports.design.search.continuous import descend, rounded
 from legacy_ports.design.search.trim import trimmed
-from legacy_ports.design.search.valley import KICK_PERIOD
+from legacy_ports.design.search.valley import PERTURBATION_PERIOD
 from legacy_ports.design.search.walk import edge_walk
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.define import define
 from legacy_ports.sizing.requirements import Requirements
 from tests.design.networks import SIZES, city, grid, with_tank
@@ -31,20 +31,20 @@ def test_eight_starts_reach_their_pinned_costs_within_a_count_of_solutions():
     assert sum(result.evaluations for result in results) <= 9000
 
 
-def test_kicks_alone_go_on_improving_a_design(monkeypatch):
+def test_perturbations_alone_go_on_improving_a_design(monkeypatch):
     problem = define(
         grid(5, 5, seed=3, demand=9), Requirements(costs=SIZES, min_pressure=30)
     ).problem
     monkeypatch.delattr(starts, "Trees")
     bests, evaluations = [whole_candidate(problem, problem.options.largest)], 0
-    for number in range(KICK_PERIOD - 1, 6 * KICK_PERIOD, KICK_PERIOD):
+    for number in range(PERTURBATION_PERIOD - 1, 6 * PERTURBATION_PERIOD, PERTURBATION_PERIOD):
         found, count = attempt(problem, Start(0, number, False, bests[-1]), Clock())
         bests.append(found or bests[-1])
         evaluations += count
     assert bests[-1].cost <= SPARE_ALONE * 925_035 < bests[1].cost
     assert evaluations <= 4000
-    kicked = starts.kicked(problem, bests[-1].design, np.random.default_rng(0))
-    assert np.sign(kicked - bests[-1].design).sum() == 5  # a tenth of 41 pipes, and one
+    perturbed = starts.perturbed(problem, bests[-1].design, np.random.default_rng(0))
+    assert np.sign(perturbed - bests[-1].design).sum() == 5  # a tenth of 41 pipes, and one
 
 
 @pytest.fixture

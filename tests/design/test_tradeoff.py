@@ -19,7 +19,7 @@ from legacy_ports.design import design, tradeoff
 from legacy_ports.design.resilience import front as fronts
 from legacy_ports.design.resilience import sweeps
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance, knee
-from legacy_ports.design.resilience.outlook import Outlook
+from legacy_ports.design.resilience.estimates import Estimator
 from legacy_ports.design.resilience.walk import Band, Walker
 from legacy_ports.plots import figure
 from legacy_ports.sizing.define import define
@@ -175,7 +175,7 @@ def test_twins_count_as_pipes_and_rules_are_kept(short_sweeps):
         assert (point.resilience, point.todini) == pytest.approx(by_the_formula(point.file, 25))
 
 
-def test_the_outlook_foresees_a_small_change_with_a_pump_and_two_sources():
+def test_the_estimator_foresees_a_small_change_with_a_pump_and_two_sources():
     sizes = [PipeSize(diameter, diameter) for diameter in (198, 200, 202)]
     network = grid(3, 3, pump=True, sources=2)
     problem = define(network, Requirements(costs=sizes, min_pressure=10)).problem
@@ -184,10 +184,10 @@ def test_the_outlook_foresees_a_small_change_with_a_pump_and_two_sources():
     with Walker(problem, Band(), rng) as walker:
         base = walker.solve(middle)
         changes = np.array([walker.solve(each).resilience for each in designs]) - base.resilience
-    outlook = Outlook(problem, rng)
-    outlook.settle(base, np.array([middle, middle - 1, middle + 1]))
+    estimator = Estimator(problem, rng)
+    estimator.settle(base, np.array([middle, middle - 1, middle + 1]))
     # Steps of 1% in the bore leave errors of the second order.
-    foreseen = outlook.expect(designs).resilience - base.resilience
+    foreseen = estimator.expect(designs).resilience - base.resilience
     assert foreseen == pytest.approx(changes, abs=0.05 * np.abs(changes).max())
 
 

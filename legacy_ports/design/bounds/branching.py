@@ -27,8 +27,10 @@ _MOST_BYTES = 500e6  # in regions that wait
 class BranchAndBound:
     """A proof that can be carried on, and that has a valid `bound` whenever it is stopped."""
 
-    def __init__(self, model: Model, region: Region, incumbent: Incumbent, crew: Executor) -> None:
-        self.model, self.incumbent, self._crew = model, incumbent, crew
+    def __init__(
+        self, model: Model, region: Region, incumbent: Incumbent, threads: Executor
+    ) -> None:
+        self.model, self.incumbent, self._threads = model, incumbent, threads
         self._serial = itertools.count()
         self._gain = np.zeros(count_ways(model))  # by way: rise in bound for a unit of blending
         self._trials = np.zeros(count_ways(model), np.intp)
@@ -99,7 +101,7 @@ class BranchAndBound:
     def _estimates(self, parts: list[Region], whole: Estimate, clock: Clock) -> list[Estimate]:
         basis = whole.mixture.basis if whole.mixture else None
         return list(
-            self._crew.map(lambda part: self._estimate(part, whole.bound, basis, clock), parts)
+            self._threads.map(lambda part: self._estimate(part, whole.bound, basis, clock), parts)
         )
 
     def _parts(self, whole: Estimate, clock: Clock) -> list[Estimate]:

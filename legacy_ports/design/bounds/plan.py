@@ -7,8 +7,8 @@ from legacy_ports.common.clock import Clock
 from legacy_ports.design.bounds.branching import BranchAndBound
 from legacy_ports.design.bounds.incumbent import Incumbent
 from legacy_ports.design.bounds.model import Model
-from legacy_ports.design.bounds.pricing import Pricing
 from legacy_ports.design.bounds.region import narrowed, whole_region
+from legacy_ports.design.bounds.subgradient import SubgradientSearch
 from legacy_ports.design.bounds.trees import tree_bound
 
 _NARROWING_ROUNDS = 6
@@ -27,7 +27,7 @@ TREE = "integer program of a tree"
 
 
 def bounds_by_method(
-    model: Model, incumbent: Incumbent, clock: Clock, crew: Executor
+    model: Model, incumbent: Incumbent, clock: Clock, threads: Executor
 ) -> dict[str, float]:
     """What each method that was tried has proven.
 
@@ -38,7 +38,7 @@ def bounds_by_method(
     if region is None or clock.expired():
         return {}
     is_tree, size = model.chains.loops == 0, model.cost.size * model.loadings
-    branching = BranchAndBound(model, region, incumbent, crew)
+    branching = BranchAndBound(model, region, incumbent, threads)
     may_branch = is_tree or size <= _TOO_LARGE_TO_BRANCH
     if may_branch:
         turn = Clock(min(_FIRST_TURN * clock.left(), _LONGEST_FIRST_TURN), clock.called_off)
@@ -51,13 +51,13 @@ def bounds_by_method(
         return {BRANCHING: branching.bound, TREE: tree_bound(model, region, incumbent, clock)}
 
     turn = clock.part(_PRICING_TURN) if size <= _LARGE else clock
-    priced = _price(Pricing(model, region, incumbent.cost, crew), branching, turn)
+    priced = _price(SubgradientSearch(model, region, incumbent.cost, threads), branching, turn)
     if may_branch and priced < incumbent.cutoff:
         _branch_to_targets(branching, incumbent, clock)
     return {PRICING: priced, BRANCHING: branching.bound}
 
 
-def _price(pricing: Pricing, rival: BranchAndBound, clock: Clock) -> float:
+def _price(pricing: SubgradientSearch, rival: BranchAndBound, clock: Clock) -> float:
     rounds = 0
     while not pricing.finished and pricing.bound < rival.cutoff and clock.allows_more():
         if rounds >= _TRIAL_ROUNDS and pricing.bound < rival.bound:

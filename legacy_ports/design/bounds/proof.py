@@ -55,7 +55,7 @@ def _prove(
     best_cost: float,
     confirm: Callable[[Design], bool],
     clock: Clock,
-    crew: Executor,
+    threads: Executor,
 ) -> LowerBound:
     cheapest = float(sum(min(option.cost for option in options) for options in network.options))
     bounds = {"the cheapest option of every pipe": cheapest}
@@ -63,7 +63,7 @@ def _prove(
     worthwhile = cheapest < best_cost and network.junctions and not _is_beyond_the_formula(network)
     if worthwhile and (model := build_model(network, clock)):
         incumbent = Incumbent(model, best_cost, confirm)
-        bounds |= bounds_by_method(model, incumbent, clock, crew)
+        bounds |= bounds_by_method(model, incumbent, clock, threads)
         cost = incumbent.cost
 
     method = max(bounds, key=bounds.__getitem__)

@@ -6,7 +6,7 @@ from typing import Any
 from cardio.epanet.inpfile import InpFile
 from cardio.sizing import PipeSize
 from legacy_ports.design.api import design
-from legacy_ports.design.resilience.wish import Point
+from legacy_ports.design.resilience.goal import Point
 from legacy_ports.design.result import DesignResult
 
 

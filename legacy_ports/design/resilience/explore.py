@@ -10,10 +10,10 @@ from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import on_interrupt
 from legacy_ports.common.workers import WorkerLost
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance
-from legacy_ports.design.resilience.crew import Crew
+from legacy_ports.design.resilience.goal import Goal
 from legacy_ports.design.resilience.sweeps import Sweep, Swept
 from legacy_ports.design.resilience.walk import Band
-from legacy_ports.design.resilience.wish import Wish
+from legacy_ports.design.resilience.workers import SweepPool
 from legacy_ports.design.search.candidate import Candidate
 from legacy_ports.design.search.multistart import (
     Effort,
@@ -60,27 +60,27 @@ def cheapest(
 
 
 def explore(
-    problem: SizingProblem, origin: Entry, wish: Wish, effort: Effort, progress: Show
+    problem: SizingProblem, origin: Entry, goal: Goal, effort: Effort, progress: Show
 ) -> Explored:
     """The front, from a design that holds. Ctrl-C ends the search, and not the program."""
-    exploration = _Exploration(origin, wish, effort, progress)
+    exploration = _Exploration(origin, goal, effort, progress)
     if time.monotonic() >= effort.deadline:
         return Explored([origin], "time")
-    with on_interrupt(exploration.interrupt), Crew(problem, exploration.jobs) as crew:
+    with on_interrupt(exploration.interrupt), SweepPool(problem, exploration.jobs) as pool:
         try:
-            ending = exploration.run(crew)
+            ending = exploration.run(pool)
         except WorkerLost:
             ending = "process lost"
     return Explored(exploration.archive.entries, ending, exploration.evaluations, exploration.walks)
 
 
 class _Exploration:
-    def __init__(self, origin: Entry, wish: Wish, effort: Effort, progress: Show) -> None:
+    def __init__(self, origin: Entry, goal: Goal, effort: Effort, progress: Show) -> None:
         self.archive, self.evaluations = Archive([origin]), 0
         self.jobs = min(effort.jobs, effort.starts, WAVE) if effort.starts else effort.jobs
-        self._effort, self._progress, self._points = effort, progress, wish.points or 1
-        least = -math.inf if wish.min_resilience is None else wish.min_resilience
-        self._band = Band(least, upward=wish.points is not None)
+        self._effort, self._progress, self._points = effort, progress, goal.points or 1
+        least = -math.inf if goal.min_resilience is None else goal.min_resilience
+        self._band = Band(least, upward=goal.points is not None)
         self._most_for_audits = AUDITS_SHARE * (effort.deadline - time.monotonic())
         self.walks = self._given = self._swept = self._last_gain = 0
         self._interrupted, self._shown = False, -math.inf
@@ -88,17 +88,17 @@ class _Exploration:
     def interrupt(self) -> None:
         self._interrupted = True
 
-    def run(self, crew: Crew) -> Ending:
+    def run(self, pool: SweepPool) -> Ending:
         effort = self._effort
         while (ending := self._ending()) is None:
             clock = Clock(self._left(), self._tick)
             if effort.starts:
                 count = min(max(self._swept, 1), WAVE, effort.starts - self._swept)
-                self._record(crew.wave([self._next_sweep(None) for _ in range(count)], clock))
+                self._record(pool.wave([self._next_sweep(None) for _ in range(count)], clock))
             else:
-                self._record(crew.turn(self._next_sweep, clock))
+                self._record(pool.turn(self._next_sweep, clock))
         grace = min(GRACE_SECONDS + 3 * effort.auditing, effort.cutoff - time.monotonic())
-        self._record(crew.call_off(Clock(grace)))
+        self._record(pool.call_off(Clock(grace)))
         return ending
 
     def _next_sweep(self, seconds: float | None) -> Sweep:

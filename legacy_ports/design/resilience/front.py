@@ -13,8 +13,8 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.signals import on_interrupt
 from legacy_ports.design.resilience.archive import Archive, Entry, by_importance, knee
 from legacy_ports.design.resilience.explore import Explored, Show, cheapest, explore
+from legacy_ports.design.resilience.goal import Goal
 from legacy_ports.design.resilience.index import indexes_of
-from legacy_ports.design.resilience.wish import Wish
 from legacy_ports.design.result import FrontPoint
 from legacy_ports.design.search.candidate import Candidate
 from legacy_ports.design.search.multistart import Effort, Found
@@ -35,7 +35,7 @@ _CUT_SHORT = ("interrupted", "process lost")
 class Sought:
     """`found.best` is the design to describe; if it has a shortfall, nothing holds."""
 
-    wish: Wish
+    goal: Goal
     found: Found
     front: tuple[FrontPoint, ...] = ()
     point: int | None = None
@@ -50,28 +50,28 @@ class _Passed(NamedTuple):
 
 
 def seek(
-    problem: SizingProblem, first: Candidate, wish: Wish, effort: Effort, show: Show
+    problem: SizingProblem, first: Candidate, goal: Goal, effort: Effort, show: Show
 ) -> Sought:
     """Raises NoSolution if designs hold, but none was found that is resilient enough."""
-    least = wish.min_resilience
+    least = goal.min_resilience
     found = cheapest(problem, first, effort, CHEAPEST_SHARE, show)
     if found.best.shortfall:
         found = _search_on(problem, found, effort, SECOND_SHARE, show)
     if found.best.shortfall:
-        return Sought(wish, found)
+        return Sought(goal, found)
     origin = _origin(problem, found.best)
-    if wish.points is None and least is not None and origin.entry.resilience >= least:
+    if goal.points is None and least is not None and origin.entry.resilience >= least:
         found = _search_on(problem, found, effort, 1.0, show)
         if _origin(problem, found.best).entry.resilience >= least:
-            return Sought(wish, found)
+            return Sought(goal, found)
     explored = Explored([origin.entry], found.ending)
     if found.ending not in _CUT_SHORT:
-        explored = explore(problem, origin.entry, wish, effort, show)
+        explored = explore(problem, origin.entry, goal, effort, show)
 
     interrupt = threading.Event()
     with on_interrupt(interrupt.set):
         clock = Clock.until(effort.cutoff, interrupt.is_set)
-        passed, notes = _audited_front(problem, explored.entries, origin, wish, clock)
+        passed, notes = _audited_front(problem, explored.entries, origin, goal, clock)
     if not passed:
         raise NoSolution(_out_of_reach(problem, explored, origin, least or 0.0))
     if explored.ending == "time" and explored.walks < FEW_WALKS:
@@ -80,15 +80,15 @@ def seek(
     front = tuple(
         replace(each.point, number=at + 1, is_knee=at == at_knee) for at, each in enumerate(passed)
     )
-    number = _chosen(wish, len(front), at_knee, notes)
+    number = _chosen(goal, len(front), at_knee, notes)
     cost, _, design = passed[number - 1].entry
     design = design.astype(np.intp)
     best = Candidate(whole(problem, design), design, problem.options.bores_of(design), 0.0, cost)
     evaluations = found.evaluations + explored.evaluations
     found = replace(found, best=best, ending=explored.ending, evaluations=evaluations)
-    if wish.points is None:
-        return Sought(wish, found, notes=tuple(notes))
-    return Sought(wish, found, front, number, tuple(notes))
+    if goal.points is None:
+        return Sought(goal, found, notes=tuple(notes))
+    return Sought(goal, found, front, number, tuple(notes))
 
 
 def _search_on(
@@ -138,10 +138,10 @@ def _audit(problem: SizingProblem, entry: Entry) -> _Passed | None:
 
 
 def _audited_front(
-    problem: SizingProblem, entries: list[Entry], origin: _Passed, wish: Wish, clock: Clock
+    problem: SizingProblem, entries: list[Entry], origin: _Passed, goal: Goal, clock: Clock
 ) -> tuple[list[_Passed], list[str]]:
     """As many of the most telling entries as are wanted; another stands in for one that fails."""
-    least = -math.inf if wish.min_resilience is None else wish.min_resilience
+    least = -math.inf if goal.min_resilience is None else goal.min_resilience
     audits: dict[bytes, _Passed | None] = {origin.entry.design.tobytes(): origin}
     notes = []
 
@@ -151,7 +151,7 @@ def _audited_front(
 
     while True:
         usable = Archive(entry for entry in (origin.entry, *entries) if not has_failed(entry))
-        wanted = by_importance(usable.entries)[: wish.points or 1]
+        wanted = by_importance(usable.entries)[: goal.points or 1]
         for count, entry in enumerate(wanted):
             if count >= LEAST_AUDITED and clock.expired():
                 notes = [f"there was time to audit only {count:,} of {len(wanted):,} points"]
@@ -167,15 +167,15 @@ def _audited_front(
     return [by_entry[id(entry)] for entry in ordered], notes
 
 
-def _chosen(wish: Wish, count: int, at_knee: int | None, notes: list[str]) -> int:
+def _chosen(goal: Goal, count: int, at_knee: int | None, notes: list[str]) -> int:
     """The number of the point to describe. If it is not the one asked for, `notes` is told."""
-    if wish.point == "knee":
+    if goal.point == "knee":
         if at_knee is None:
             notes.append("the front has no knee: the design described is point 1")
         return 1 + (at_knee or 0)
-    if (wish.point or 1) > count:
-        notes.append(f"the front has no point {wish.point}: the design described is its last")
-    return min(int(wish.point or 1), count)
+    if (goal.point or 1) > count:
+        notes.append(f"the front has no point {goal.point}: the design described is its last")
+    return min(int(goal.point or 1), count)
 
 
 def _out_of_reach(problem: SizingProblem, explored: Explored, origin: _Passed, least: float) -> str:

@@ -75,16 +75,16 @@ class Moves:
         designs[rows, pipes] = np.clip(taken, 0, self._options.largest[pipes])
         return self._by_group(designs)
 
-    def kicked(self, design: Indices) -> Indices:
+    def perturbed(self, design: Indices) -> Indices:
         """One patch at a size drawn at random, which may send the water another way."""
         options, seed = self._options, self._rng.integers(design.size, size=1)
         pipes = seed
         if self._rng.random() < 0.5:
             pipes = np.flatnonzero(self._patches(design, seed, np.zeros(1, np.bool_))[0])
         size = self._rng.integers(options.count[seed]) * (self._rng.random() < 0.7)
-        kicked = design.copy()
-        kicked[pipes] = self._nearest(pipes, seed, size)
-        return np.asarray(kicked[options.leader])
+        perturbed = design.copy()
+        perturbed[pipes] = self._nearest(pipes, seed, size)
+        return np.asarray(perturbed[options.leader])
 
     def uniform(self, design: Indices) -> Indices:
         """All the pipes at one bore, drawn from those as large as the design's usual or larger."""
@@ -94,7 +94,7 @@ class Moves:
         return options.grouped(options.nearest(np.full(design.size, bore)))
 
     def leap(self, design: Indices, donor: Indices) -> Indices:
-        """A whole district changed: too much for the outlook to weigh."""
+        """A whole district changed: too much for the estimator to weigh."""
         options, rng = self._options, self._rng
         seed = rng.integers(design.size, size=1)
         nearest_first = breadth_first_order(self._meetings, int(seed[0]), return_predecessors=False)

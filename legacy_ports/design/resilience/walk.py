@@ -1,6 +1,6 @@
 """Walks along the front. Each aims at one resilience, and puts its own price on it.
 
-At each step the outlook weighs some thousand designs nearby, and breeds the best of them. EPANET
+At each step the estimator weighs some thousand designs nearby, and breeds the best of them. EPANET
 runs a few: those that should serve the walk's aim best, and those that should add to the front. The
 walk goes on from the best that it has not met before, even if that is a loss.
 """
@@ -12,11 +12,11 @@ import numpy as np
 
 from cardio.network.graph import Flags, Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.resilience.archive import Archive, Entry
+from legacy_ports.design.resilience.estimates import Estimates, Estimator, Solved
 from legacy_ports.design.resilience.index import power_balance, required_heads
 from legacy_ports.design.resilience.moves import Moves
-from legacy_ports.design.resilience.outlook import Outlook, Prospects, Solved
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.problem import SizingProblem
 
 PATIENCE = 2  # steps in a row that bring a walk next to nothing:
@@ -27,7 +27,7 @@ BROOD = 300  # designs in each generation
 FOR_THE_AIM, FOR_THE_FRONT = 2, 10  # designs that EPANET runs: of each generation, and of all
 NEAR_MISS = 1e-3  # in resilience: a design expected so far under the front may still be over it
 TOP_SHARE = 0.1  # of the walks seek the sturdiest design, whatever its cost
-KICKED_SHARE = 0.4  # of the walks begin with a patch changed, and hold it so for
+PERTURBED_SHARE = 0.4  # of the walks begin with a patch changed, and hold it so for
 HELD_STEPS = 3
 LEAPING_SHARE, LEAPS = 0.3, 12  # of the walks begin at the best of so many changed districts
 PRICE_SCATTER = 0.4  # the standard deviation of its log
@@ -50,7 +50,7 @@ class Aim(NamedTuple):
     price: float  # the resilience that a unit of cost is worth
     penalty: float  # for a ft or m of shortfall
 
-    def merit(self, designs: Prospects | Solved) -> Floats:
+    def merit(self, designs: Estimates | Solved) -> Floats:
         astray = self.pull * np.abs(designs.resilience - self.target)
         charges = self.price * designs.cost + self.penalty * designs.shortfall
         return np.asarray(designs.resilience - astray - charges)
@@ -64,7 +64,7 @@ class Walker(ExitStack):
         self.problem, self.band, self.rng = problem, band, rng
         self.simulator = self.enter_context(Simulator(problem))
         self.archive, self.clock = Archive(), Clock()
-        self._outlook, self._moves = Outlook(problem, rng), Moves(problem, rng)
+        self._estimator, self._moves = Estimator(problem, rng), Moves(problem, rng)
         self._required = required_heads(problem)
         self._met: set[int] = set()
         self._generations = int(np.clip(np.log2(problem.sized.size) - 2, 2, 7))
@@ -75,7 +75,7 @@ class Walker(ExitStack):
         if problem.cuts_off(design) or (run := self.simulator.solve(design)) is None:
             return None
         balance = power_balance(run, self._required)
-        uniformity = self._outlook.uniformity.of(design)
+        uniformity = self._estimator.uniformity.of(design)
         cost = problem.objective.of(problem.options.cost_of(design), run)
         resilience, shortfall = balance.share(uniformity), problem.shortfall(run)
         if not shortfall:
@@ -94,7 +94,7 @@ class Walker(ExitStack):
         if way < LEAPING_SHARE:
             current = self._best_leap(start, aim)
         else:
-            design = self._moves.kicked(start) if way > 1 - KICKED_SHARE else start
+            design = self._moves.perturbed(start) if way > 1 - PERTURBED_SHARE else start
             held, current = design != start, self.solve(design)
         with suppress(np.linalg.LinAlgError):
             self._climb(current, aim, held)
@@ -147,24 +147,24 @@ class Walker(ExitStack):
     def _step(self, current: Solved, aim: Aim, held: Flags) -> Solved | None:
         generations = self._breed(current, aim, held)
         found = []
-        for prospects in generations:
-            order = np.argsort(-aim.merit(prospects))
-            found += self._solve_first(prospects.designs, order, FOR_THE_AIM)
-        everyone = Prospects(*map(np.concatenate, zip(*generations, strict=True)))
+        for estimates in generations:
+            order = np.argsort(-aim.merit(estimates))
+            found += self._solve_first(estimates.designs, order, FOR_THE_AIM)
+        everyone = Estimates(*map(np.concatenate, zip(*generations, strict=True)))
         found += self._solve_first(everyone.designs, self._for_the_front(everyone), FOR_THE_FRONT)
         return max(found, key=lambda solved: float(aim.merit(solved)), default=None)
 
-    def _breed(self, current: Solved, aim: Aim, held: Flags) -> list[Prospects]:
+    def _breed(self, current: Solved, aim: Aim, held: Flags) -> list[Estimates]:
         """Single moves; then, in each generation, the changes of two good designs together."""
-        design, outlook = current.design, self._outlook
+        design, estimator = current.design, self._estimator
         donor = self._donor(current.resilience)
         choices = self._moves.choices(design, donor)
-        outlook.settle(current, choices)
-        patches = outlook.can_weigh(self._moves.of_patches(design, donor))
+        estimator.settle(current, choices)
+        patches = estimator.can_weigh(self._moves.of_patches(design, donor))
         moves = np.vstack([self._moves.of_one_pipe(design, choices), patches.astype(np.int16)])
         changed = moves != design
         moves = moves[changed.any(axis=1) & ~changed[:, held].any(axis=1)]
-        generations = [outlook.expect(moves)]
+        generations = [estimator.expect(moves)]
         if not len(moves):
             return generations
         lenient = aim._replace(pull=0.0, penalty=aim.penalty * self.rng.random() ** 4)
@@ -173,14 +173,14 @@ class Walker(ExitStack):
             mothers = self._favoured(last, aim if len(generations) > 1 else lenient)
             fathers = self._favoured(generations[0], lenient)
             fathers[::2] = self._favoured(last, aim)[::2]
-            generations.append(outlook.expect(np.where(mothers != design, mothers, fathers)))
+            generations.append(estimator.expect(np.where(mothers != design, mothers, fathers)))
         return generations
 
-    def _favoured(self, prospects: Prospects, aim: Aim) -> Indices:
+    def _favoured(self, estimates: Estimates, aim: Aim) -> Indices:
         """A brood of these designs, drawn with a strong lean to the best."""
-        order = np.argsort(-aim.merit(prospects))
+        order = np.argsort(-aim.merit(estimates))
         ranks = (order.size * self.rng.random(BROOD) ** 3).astype(np.intp)
-        return np.asarray(prospects.designs[order[ranks]])
+        return np.asarray(estimates.designs[order[ranks]])
 
     def _donor(self, resilience: float) -> Indices:
         """A design of the archive, likely one not far along the front."""
@@ -189,11 +189,11 @@ class Walker(ExitStack):
         place += int(0.1 * len(entries) * self.rng.standard_normal())
         return entries[int(np.clip(place, 0, len(entries) - 1))].design.astype(np.intp)
 
-    def _for_the_front(self, prospects: Prospects) -> Indices:
+    def _for_the_front(self, estimates: Estimates) -> Indices:
         """The places of those that may add to the part of the front that is wanted, best first."""
-        lead = prospects.resilience - self.archive.reach(prospects.cost)
-        is_wanted = prospects.resilience > min(self.band.least, self.archive.resiliences[-1])
-        hopeful = np.flatnonzero((lead > -NEAR_MISS) & (prospects.shortfall < 1e-3) & is_wanted)
+        lead = estimates.resilience - self.archive.reach(estimates.cost)
+        is_wanted = estimates.resilience > min(self.band.least, self.archive.resiliences[-1])
+        hopeful = np.flatnonzero((lead > -NEAR_MISS) & (estimates.shortfall < 1e-3) & is_wanted)
         return hopeful[np.argsort(-lead[hopeful], kind="stable")]
 
     def _solve_first(self, designs: Indices, order: Indices, count: int) -> list[Solved]:

@@ -1,8 +1,8 @@
 """One start of the search, by the means that suit the problem.
 
 A few steady states are searched valley by valley. Whatever that leaves out (time, energy, classes,
-groups, further limits) the walk on the forecast then takes up. Tanks over time, and emergencies
-by the dozen, are searched on the forecast from the first: by linear programs, and then the walk.
+groups, further limits) the walk then takes up. Tanks over time, and emergencies by the dozen, are
+searched on the sensitivities from the first: by linear programs, and then the walk.
 """
 
 from collections import deque
@@ -15,16 +15,17 @@ import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.simulator import Simulator, Trial
-from legacy_ports.design.evaluate.steady import SteadySolver
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start, whole_candidate
 from legacy_ports.design.search.continuous import descend, rounded
 from legacy_ports.design.search.exhaustive import cheaper_designs, is_within_reach
+from legacy_ports.design.search.strategies import OPENING, STEADY_STRATEGIES, STRATEGIES, turn
 from legacy_ports.design.search.tapers import last_tapers
 from legacy_ports.design.search.trim import trimmed
 from legacy_ports.design.search.valley import FALLBACKS, PROGRAMS_SHARE, Valley
 from legacy_ports.design.search.walk import edge_walk
+from legacy_ports.design.trials.simulator import Simulator, Trial
+from legacy_ports.design.trials.steady import SteadySolver
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 
@@ -35,7 +36,7 @@ ENUMERATING_START = 7  # by which the best design leaves few that are cheaper, i
 NEAR_THE_BEST = 1.05  # the bottom of a dearer valley is not worth the walk
 HOPEFUL = 1.005  # the same for bores between the options, which cost less than whole ones
 PATIENCE, PATIENCE_PER_PIPE = 80, 6  # runs without a better design: the lesser counts
-KICKS = 8  # in a row without gain, for a valley that may be better than the best
+PERTURBATIONS = 8  # in a row without gain, for a valley that may be better than the best
 VELOCITIES = (0.4, 1.8)  # m/s: each start by rule draws its own
 VELOCITY_SCATTER = 0.35  # the standard deviation of its log, from pipe to pipe
 
@@ -68,9 +69,9 @@ class _Attempt(ExitStack):
         if self.start.number == ENUMERATING_START and not problem.is_simple:
             yield from self._enumerated()
         if problem.has_storage or emergencies > FEW_EMERGENCIES or len(problem.cases) > FEW_CASES:
-            yield from self._on_the_forecast()
-        elif self.start.number % 4 == 3 and not problem.is_simple:
-            yield from self._walked(self._kicked(self.start.best.design))
+            yield from self._by_sensitivities()
+        elif not problem.is_simple and turn(STEADY_STRATEGIES, self.start.number) == "perturb":
+            yield from self._walked(self._perturbed(self.start.best.design))
         else:
             yield from self._through_a_valley()
 
@@ -126,28 +127,29 @@ class _Attempt(ExitStack):
             covered = np.minimum(covered, margins[step])
         return instants
 
-    def _on_the_forecast(self) -> Iterator[Candidate]:
-        """The first start trims the best design. The others take turns: they descend from it, from
-        a rerouting of it or from sizes by rule, or walk on from it with kicks."""
-        problem, number, best, rng = self.problem, self.start.number, self.start.best, self.rng
-        if number == 0 and not best.shortfall:
-            trials = deque(trimmed(self.simulator, best.design, rng, self.clock), maxlen=FALLBACKS)
-            yield from self._walked(trials[-1].design if trials else best.design, trials)
-        elif number <= 1:
-            yield from self._descended(best.bores)
-        elif number % 5 == 2:
-            yield from self._walked(best.design, kicks=KICKS)
-        elif number % 5 == 3:
-            yield from self._descended(starts.rerouted(problem, best.design, rng))
-        elif number % 5 == 0 and problem.options.has_free_option:
-            yield from self._walked(problem.options.grouped(problem.options.cost.argmin(axis=1)))
-        else:
-            yield from self._descended(self._by_rule())
+    def _by_sensitivities(self) -> Iterator[Candidate]:
+        problem, number, best = self.problem, self.start.number, self.start.best
+        options = problem.options
+        match turn(STRATEGIES, number, OPENING):
+            case "trim" if not best.shortfall:
+                trims = trimmed(self.simulator, best.design, self.rng, self.clock)
+                trials = deque(trims, maxlen=FALLBACKS)
+                yield from self._walked(trials[-1].design if trials else best.design, trials)
+            case "trim" | "descend":
+                yield from self._descended(best.bores)
+            case "perturb":
+                yield from self._walked(best.design, perturbations=PERTURBATIONS)
+            case "reroute":
+                yield from self._descended(starts.rerouted(problem, best.design, self.rng))
+            case "from no works" if options.has_free_option:
+                yield from self._walked(options.grouped(options.cost.argmin(axis=1)))
+            case _:
+                yield from self._descended(self._by_rule())
 
-    def _kicked(self, design: Indices) -> Indices:
-        share = self.rng.uniform(0, starts.KICKED_SHARE)
-        kicked = starts.kicked(self.problem, design, self.rng, share)
-        return self.problem.options.grouped(kicked)
+    def _perturbed(self, design: Indices) -> Indices:
+        share = self.rng.uniform(0, starts.PERTURBED_SHARE)
+        perturbed = starts.perturbed(self.problem, design, self.rng, share)
+        return self.problem.options.grouped(perturbed)
 
     def _by_rule(self) -> Floats:
         """Bores for velocities drawn at random."""
@@ -170,17 +172,17 @@ class _Attempt(ExitStack):
         bores, trial = bottom
         if best.shortfall or problem.options.has_free_option or trial.cost < HOPEFUL * best.cost:
             design = columns[options.pipes, rounded(options, bores, self.rng)]
-            yield from self._walked(problem.options.grouped(design), kicks=KICKS)
+            yield from self._walked(problem.options.grouped(design), perturbations=PERTURBATIONS)
 
     def _walked(
-        self, design: Indices, earlier: Sequence[Trial] = (), kicks: int = 0
+        self, design: Indices, earlier: Sequence[Trial] = (), perturbations: int = 0
     ) -> Iterator[Candidate]:
         """The walk's best that passes the audit, and with `split` its tapers."""
         patience = min(PATIENCE, PATIENCE_PER_PIPE * design.size)
         trials = deque(earlier, maxlen=FALLBACKS)
         trials.extend(edge_walk(self.simulator, design, self.rng, self.clock, patience))
         if trials:
-            trials.extend(self._refined(trials[-1], kicks, patience // 3))
+            trials.extend(self._refined(trials[-1], perturbations, patience // 3))
         for trial in reversed(trials):
             if trial.rank >= self.start.best.rank:
                 break
@@ -190,17 +192,17 @@ class _Attempt(ExitStack):
         if self.start.split and trials and not trials[-1].shortfall:
             yield from last_tapers(self.simulator, trials[-1].design, self.rng)
 
-    def _refined(self, own: Trial, kicks: int, patience: int) -> Iterator[Trial]:
+    def _refined(self, own: Trial, perturbations: int, patience: int) -> Iterator[Trial]:
         """A design that comes near the best so far may lie in a better valley. It gets further
-        walks, kicked or crossed with the best in turn, until so many in a row bring nothing."""
+        walks, perturbed or crossed with the best in turn, until so many in a row bring nothing."""
         problem, best, fruitless = self.problem, self.start.best, 0
         is_promising = not own.shortfall and own.cost <= HOPEFUL * best.cost
-        while is_promising and fruitless < kicks and not self.clock.expired():
+        while is_promising and fruitless < perturbations and not self.clock.expired():
             if fruitless % 2 and (own.design != best.design).any():
                 design = starts.crossed(problem, own.design, best.design, self.rng)
                 design = problem.options.grouped(design)
             else:
-                design = self._kicked(own.design)
+                design = self._perturbed(own.design)
             fruitless += 1
             for trial in edge_walk(self.simulator, design, self.rng, self.clock, patience):
                 if trial.rank < own.rank:

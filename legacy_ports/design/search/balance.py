@@ -8,8 +8,8 @@ import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.response import Responses
-from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
+from legacy_ports.design.sensitivity.response import Responses
+from legacy_ports.design.trials.steady import SteadyLimits, SteadySolver
 from legacy_ports.sizing.limits import shortfall
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
 from legacy_ports.sizing.problem import SizingProblem

@@ -1,11 +1,11 @@
 """Keeping back from cliffs: where a small shift in a tank's level switches a pump or shuts a tank,
-and a pressure jumps. No linear forecast sees one coming, but a fall shows which way it lies."""
+and a pressure jumps. No linear model sees one coming, but a fall shows which way it lies."""
 
 import numpy as np
 
 from cardio.network.graph import Floats
-from legacy_ports.design.evaluate.forecast import Forecast
-from legacy_ports.design.evaluate.simulator import Trial
+from legacy_ports.design.sensitivity.moves import Sensitivities
+from legacy_ports.design.trials.simulator import Trial
 
 FAR = 1e3  # ft or m: the leeway of a level that has led to no fall
 JUMP = 1.0  # ft or m: a margin that drops by more, as links stand in a new way, has gone over
@@ -14,20 +14,20 @@ RETREAT, ADVANCE = 0.4, 1.3  # of a leeway, after a fall and after a step that w
 
 
 class Cliffs:
-    """How far each of a forecast's drift rows may go."""
+    """How far each of the sensitivities' drift rows may go."""
 
-    def __init__(self, forecast: Forecast) -> None:
-        self._leeway = np.full(np.count_nonzero(forecast.rows.is_drift), FAR)
+    def __init__(self, sensitivities: Sensitivities) -> None:
+        self._leeway = np.full(np.count_nonzero(sensitivities.rows.is_drift), FAR)
 
-    def margins(self, forecast: Forecast) -> Floats:
-        """The forecast's margins, with the leeways in their rows."""
-        margins = forecast.rows.margin.copy()
-        margins[forecast.rows.is_drift] = self._leeway
+    def margins(self, sensitivities: Sensitivities) -> Floats:
+        """The sensitivities' margins, with the leeways in their rows."""
+        margins = sensitivities.rows.margin.copy()
+        margins[sensitivities.rows.is_drift] = self._leeway
         return margins
 
-    def note_fall(self, forecast: Forecast, effects: Floats) -> bool:
+    def note_fall(self, sensitivities: Sensitivities, effects: Floats) -> bool:
         """Learn from the effects [row] of a step; return whether any drift could be blamed."""
-        drifts = -effects[forecast.rows.is_drift]
+        drifts = -effects[sensitivities.rows.is_drift]
         blamed = drifts > max(BLAMED * drifts.max(initial=0.0), 1e-4)
         self._leeway[blamed] = np.minimum(self._leeway, RETREAT * drifts)[blamed]
         return bool(blamed.any())

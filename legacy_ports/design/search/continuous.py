@@ -1,4 +1,4 @@
-"""Successive linear programs on the forecast, with diameters free to lie between the options.
+"""Successive linear programs on the sensitivities, with diameters free to lie between the options.
 
 Each step lets every pipe widen or narrow within its own reach, which shrinks when it turns back.
 """
@@ -9,9 +9,9 @@ import numpy as np
 
 from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.forecast import Forecast, Forecaster
-from legacy_ports.design.evaluate.simulator import Simulator, Trial
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
+from legacy_ports.design.sensitivity.moves import Sensitivities, SensitivityModel
+from legacy_ports.design.trials.simulator import Simulator, Trial
 from legacy_ports.lp import Builder, highs
 from legacy_ports.sizing.options import DIAMETER_EXPONENT, PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
@@ -58,15 +58,21 @@ def descend(
         if calm >= 2 or clock.expired():
             break
         offered = _within_reach(options, bores, reach)
-        if (forecast := _forecast(simulator.problem, options, offered, point, rng)) is None:
+        if (
+            sensitivities := _sensitivities(simulator.problem, options, offered, point, rng)
+        ) is None:
             break
-        cliffs = cliffs or Cliffs(forecast)
+        cliffs = cliffs or Cliffs(sensitivities)
         scale = point.cost or options.cost.max() or 1.0
-        if (parts := _cheapest_parts(forecast, cliffs.margins(forecast), scale, penalty)) is None:
+        if (
+            parts := _cheapest_parts(sensitivities, cliffs.margins(sensitivities), scale, penalty)
+        ) is None:
             break
-        moved = _bores_after(forecast, offered, parts)
+        moved = _bores_after(sensitivities, offered, parts)
         step, found = np.log(moved / bores), trial(moved)
-        if has_fallen(point, found) and cliffs.note_fall(forecast, parts @ forecast.effects):
+        if has_fallen(point, found) and cliffs.note_fall(
+            sensitivities, parts @ sensitivities.effects
+        ):
             reach[step != 0] *= COOLING
             continue
         is_setback = found is None or found.shortfall > 2 * point.shortfall + SETBACK
@@ -103,43 +109,45 @@ def _within_reach(options: PipeOptions, bores: Floats, reach: Floats) -> Floats:
     return np.column_stack([bores, narrower, wider])
 
 
-def _forecast(
+def _sensitivities(
     problem: SizingProblem,
     options: PipeOptions,
     offered: Floats,
     point: Trial,
     rng: np.random.Generator,
-) -> Forecast | None:
+) -> Sensitivities | None:
     choices = np.arange(3)[:, None] * ~np.isclose(offered.T, offered[:, 0], rtol=1e-9)
     nearby = replace(problem, options=options.between(offered))
     try:
-        return Forecaster(nearby, rng).at(point.run, choices)
+        return SensitivityModel(nearby, rng).at(point.run, choices)
     except np.linalg.LinAlgError:
         return None
 
 
-def _bores_after(forecast: Forecast, offered: Floats, parts: Floats) -> Floats:
+def _bores_after(sensitivities: Sensitivities, offered: Floats, parts: Floats) -> Floats:
     """Part of a move makes that part of its change in resistance."""
     resistance = (offered / offered[:, :1]) ** -DIAMETER_EXPONENT
-    added = parts * (resistance[forecast.pipe, forecast.option] - 1)
-    changes = np.bincount(forecast.pipe, added, len(offered))
+    added = parts * (resistance[sensitivities.pipe, sensitivities.option] - 1)
+    changes = np.bincount(sensitivities.pipe, added, len(offered))
     return np.asarray(offered[:, 0] * (1 + changes) ** (-1 / DIAMETER_EXPONENT))
 
 
 def _cheapest_parts(
-    forecast: Forecast, margins: Floats, cost: float, penalty: float
+    sensitivities: Sensitivities, margins: Floats, cost: float, penalty: float
 ) -> Floats | None:
     """How much of each move to make. Every limit is elastic, so there is always an answer."""
-    moves = np.flatnonzero(forecast.option > 0)
+    moves = np.flatnonzero(sensitivities.option > 0)
     if not moves.size:
         return None
-    effects = forecast.effects[moves]
-    spare = margins - RESERVE * (forecast.rows.place != NONE)
+    effects = sensitivities.effects[moves]
+    spare = margins - RESERVE * (sensitivities.rows.place != NONE)
     at_risk = np.flatnonzero(spare + np.minimum(effects, 0).sum(axis=0) < 0)
-    own_shortfall = forecast.own_shortfall[moves] - forecast.own_shortfall[forecast.pipe[moves]]
+    own_shortfall = (
+        sensitivities.own_shortfall[moves] - sensitivities.own_shortfall[sensitivities.pipe[moves]]
+    )
     scale = moves.size / cost
     program = Builder()
-    prices = scale * (forecast.cost[moves] + penalty * cost * own_shortfall)
+    prices = scale * (sensitivities.cost[moves] + penalty * cost * own_shortfall)
     parts = program.add_columns(prices, upper=1.0)
     rows = program.add_rows(lower=-spare[at_risk])
     move, row = np.nonzero(np.abs(effects[:, at_risk]) > NEGLIGIBLE)
@@ -147,10 +155,10 @@ def _cheapest_parts(
     program.add_entries(
         rows, program.add_columns(np.full(at_risk.size, scale * penalty * cost)), 1.0
     )
-    _, pipe = np.unique(forecast.pipe[moves], return_inverse=True)
+    _, pipe = np.unique(sensitivities.pipe[moves], return_inverse=True)
     program.add_entries(program.add_rows(upper=np.ones(pipe.max() + 1))[pipe], parts, 1.0)
     if not (solution := highs(program.build(), presolve=False)).optimal:
         return None
-    found = np.zeros(forecast.pipe.size)
+    found = np.zeros(sensitivities.pipe.size)
     found[moves] = np.clip(solution.x[parts], 0.0, 1.0)
     return np.where(found > 1e-6, found, 0.0)

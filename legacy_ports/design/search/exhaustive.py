@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.simulator import Simulator, Trial
+from legacy_ports.design.trials.simulator import Simulator, Trial
 from legacy_ports.sizing.options import PipeOptions
 
 MOST_PRICED = 2_000_000  # designs

@@ -1,4 +1,4 @@
-"""A set of moves, put together on a forecast before EPANET is asked. Their effects are added up."""
+"""A set of moves, chosen by their sensitivities before EPANET is asked. Their effects add up."""
 
 import copy
 
@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cardio.network.graph import NONE, Flags, Floats, Indices
-from legacy_ports.design.evaluate.forecast import Forecast, Forecaster
-from legacy_ports.design.evaluate.simulator import Trial
+from legacy_ports.design.sensitivity.moves import Sensitivities, SensitivityModel
+from legacy_ports.design.trials.simulator import Trial
 from legacy_ports.sizing.limits import GREATEST_SHORTFALL, TOLERANCE
 from legacy_ports.sizing.options import PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
@@ -19,12 +19,14 @@ RERANK_SHARE = 0.1  # of the possible savings, made before the rest are ranked a
 
 
 class MovePlan:
-    """`held` is each pipe's move, and `margins` are what the forecast then expects of its rows."""
+    """`held` is each pipe's move, and `margins` are what is then expected of the rows."""
 
-    def __init__(self, forecast: Forecast, options: PipeOptions, rng: np.random.Generator) -> None:
-        self.forecast, self._options, self._rng = forecast, options, rng
+    def __init__(
+        self, sensitivities: Sensitivities, options: PipeOptions, rng: np.random.Generator
+    ) -> None:
+        self.sensitivities, self._options, self._rng = sensitivities, options, rng
         self.held = options.pipes.copy()
-        self.margins = forecast.rows.margin.astype(np.float32)
+        self.margins = sensitivities.rows.margin.astype(np.float32)
 
     def copy(self) -> "MovePlan":
         twin = copy.copy(self)
@@ -33,25 +35,27 @@ class MovePlan:
 
     @property
     def design(self) -> Indices:
-        return np.asarray(self.forecast.option[self.held][self._options.leader])
+        return np.asarray(self.sensitivities.option[self.held][self._options.leader])
 
     @property
     def cost(self) -> float:
-        """Against the design of the forecast."""
-        return float(self.forecast.cost[self.held].sum())
+        """Against the design of the sensitivities."""
+        return float(self.sensitivities.cost[self.held].sum())
 
     def added_costs(self) -> Floats:
         """By move, against the plan as it stands."""
-        return np.asarray(self.forecast.cost - self.forecast.cost[self.held][self.forecast.pipe])
+        return np.asarray(
+            self.sensitivities.cost - self.sensitivities.cost[self.held][self.sensitivities.pipe]
+        )
 
     def make(self, move: int) -> None:
-        pipe, effects = self.forecast.pipe[move], self.forecast.effects
+        pipe, effects = self.sensitivities.pipe[move], self.sensitivities.effects
         self.margins += effects[move] - effects[self.held[pipe]]
         self.held[pipe] = move
 
     def effects_since(self, earlier: "MovePlan") -> Floats:
         """By row, of the moves made since."""
-        moved, effects = self.held != earlier.held, self.forecast.effects
+        moved, effects = self.held != earlier.held, self.sensitivities.effects
         added = effects[self.held[moved]] - effects[earlier.held[moved]]
         return np.asarray(added.sum(axis=0), np.float64)
 
@@ -66,21 +70,21 @@ class MovePlan:
 
     def reliefs(self, weights: NDArray[np.float32], own_weight: float) -> Floats:
         """By move, the weighted sum of what it would mend, whatever else it would break."""
-        forecast, failing = self.forecast, np.flatnonzero(self.margins < -TOLERANCE)
-        effects = forecast.effects[:, failing]
-        effects = effects - effects[self.held][forecast.pipe]
-        own_relief = forecast.own_shortfall[self.held].sum() - self._own_shortfalls_after()
+        sensitivities, failing = self.sensitivities, np.flatnonzero(self.margins < -TOLERANCE)
+        effects = sensitivities.effects[:, failing]
+        effects = effects - effects[self.held][sensitivities.pipe]
+        own_relief = sensitivities.own_shortfall[self.held].sum() - self._own_shortfalls_after()
         by_rows = np.minimum(effects, -self.margins[failing]) @ weights[failing]
         return np.asarray(by_rows + own_weight * own_relief)
 
     def _own_shortfalls_after(self) -> Floats:
-        own = self.forecast.own_shortfall
+        own = self.sensitivities.own_shortfall
         held = own[self.held]
-        return np.asarray(held.sum() - held[self.forecast.pipe] + own)
+        return np.asarray(held.sum() - held[self.sensitivities.pipe] + own)
 
     def correct(self, true_margins: Floats) -> None:
         """Shift each place's rows so that their least is what EPANET found for this plan."""
-        place = self.forecast.rows.place
+        place = self.sensitivities.rows.place
         known = place != NONE
         expected = np.full(true_margins.size, np.inf)
         np.minimum.at(expected, place[known], self.margins[known])
@@ -90,10 +94,10 @@ class MovePlan:
 
     def trim(self, most: int, barred: Flags) -> int:
         """Make the savings that use least of the margins for their worth; return how many."""
-        forecast, made = self.forecast, 0
+        sensitivities, made = self.sensitivities, 0
         while made < most:
             savings = -self.added_costs()
-            free = ~barred & (forecast.own_shortfall == 0)
+            free = ~barred & (sensitivities.own_shortfall == 0)
             moves = np.flatnonzero(free & (savings > 0))
             in_hand = np.maximum(self.margins, 0) + np.float32(TOLERANCE)
             used = np.maximum(-self._effects(moves), 0) / in_hand
@@ -110,10 +114,10 @@ class MovePlan:
         return made
 
     def _make_if_it_fits(self, move: int) -> bool:
-        held = self.held[self.forecast.pipe[move]]
-        effect = self.forecast.effects[move] - self.forecast.effects[held]
+        held = self.held[self.sensitivities.pipe[move]]
+        effect = self.sensitivities.effects[move] - self.sensitivities.effects[held]
         fits = (effect >= -np.maximum(self.margins, 0) - TOLERANCE).all()
-        if fits and self.forecast.cost[move] < self.forecast.cost[held]:
+        if fits and self.sensitivities.cost[move] < self.sensitivities.cost[held]:
             self.make(move)
             return True
         return False
@@ -137,22 +141,24 @@ class MovePlan:
 
     def _prices(self, moves: Indices) -> Floats:
         """A move that mends and saves at once is as good as free."""
-        trifle = 1e-6 * (np.abs(self.forecast.cost).max() or 1.0)
+        trifle = 1e-6 * (np.abs(self.sensitivities.cost).max() or 1.0)
         return np.asarray(np.maximum(self.added_costs()[moves], trifle) * self._scatter(moves.size))
 
     def _effects(self, moves: Indices) -> NDArray[np.float32]:
-        effects = self.forecast.effects
-        return np.asarray(effects[moves] - effects[self.held[self.forecast.pipe[moves]]])
+        effects = self.sensitivities.effects
+        return np.asarray(effects[moves] - effects[self.held[self.sensitivities.pipe[moves]]])
 
     def _scatter(self, count: int) -> Floats:
         return np.exp(SCATTER * self._rng.standard_normal(count))
 
 
 def plan_from(problem: SizingProblem, solved: Trial, rng: np.random.Generator) -> MovePlan | None:
-    """A plan with no moves yet, on a fresh forecast; None if the design cannot be linearised."""
+    """A plan with no moves yet, on fresh sensitivities; None if the design cannot be linearised."""
     choices = _neighbours(problem.options, solved.design, rng)
     try:
-        return MovePlan(Forecaster(problem, rng).at(solved.run, choices), problem.options, rng)
+        return MovePlan(
+            SensitivityModel(problem, rng).at(solved.run, choices), problem.options, rng
+        )
     except np.linalg.LinAlgError:
         return None
 

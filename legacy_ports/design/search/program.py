@@ -3,6 +3,16 @@
 Alperovits & Shamir (1977) fix the flows, solve for the lengths of each size, and then move the
 flows down a gradient. Here the moves of flow are variables of the same program, and it is written
 node by node, so that it stays sparse. Every limit is elastic, so it always has a solution.
+
+With a share x of each pipe in each size, and in each case a shift dQ of each flow and a rise dH of
+each head from the solved state (Q, H), where a link loses h:
+
+    minimise       sum of cost x + penalty (sum of v)
+    each pipe:     sum of x = 1
+    each junction: sum of dQ in = sum of dQ out
+    each link:     dH(start) - dH(end) = (dh/dQ) dQ + sum of (h of the size at Q - h) x
+    each limit:    margin + its change by dH, dQ and x + v >= 0,  v >= 0
+    trust region:  |dQ| <= reach |Q|
 """
 
 from dataclasses import dataclass
@@ -11,7 +21,7 @@ import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.alperovits_shamir.split_pipe import add_segments
-from legacy_ports.design.evaluate.response import links_in
+from legacy_ports.design.sensitivity.response import links_in
 from legacy_ports.lp import Builder, highs
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.options import DIAMETER_EXPONENT

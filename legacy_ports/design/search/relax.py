@@ -6,8 +6,8 @@ import numpy as np
 
 from cardio.network.graph import Floats
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
 from legacy_ports.design.search.program import solve_program
+from legacy_ports.design.trials.steady import SteadyLimits, SteadySolver
 from legacy_ports.sizing.limits import broken
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
 from legacy_ports.sizing.problem import SizingProblem
@@ -48,20 +48,20 @@ def relax(
     if (state := solver.solve(bores)) is None:
         return None
     limits = SteadyLimits(problem)
-    watched = np.arange(len(problem.cases)) == 0
+    active_cases = np.arange(len(problem.cases)) == 0
     reaches, course = np.full(state.flows.shape, reach), np.zeros(state.flows.shape)
     point: Relaxed | None = None
     calm = 0
     for _ in range(steps):
         least = limits.margins(state).min(axis=1, initial=np.inf) - reserve
-        joining = np.flatnonzero(broken(least) & ~watched)
-        watched[joining[np.argsort(least[joining])[:CASES_PER_STEP]]] = True
+        joining = np.flatnonzero(broken(least) & ~active_cases)
+        active_cases[joining[np.argsort(least[joining])[:CASES_PER_STEP]]] = True
         if clock.expired() or (calm >= 2 and not joining.size):
             break
         step = solve_program(
             problem,
             state,
-            np.flatnonzero(watched),
+            np.flatnonzero(active_cases),
             reaches,
             buildable=buildable,
             reserve=reserve,

@@ -6,8 +6,8 @@ import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.simulator import Simulator
 from legacy_ports.design.search.tabu import Visit
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.options import PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics

@@ -27,7 +27,7 @@ FLOW_EXPONENT = (0.5, 0.85)  # a pipe's cost grows as this power of its flow
 GATHERED_SHARE = 0.75  # of the trees; the rough cost knows nothing of heads, so some go without
 MOST_CUTS = 3
 MOST_PASSES = 30
-KICKED_SHARE = 0.1
+PERTURBED_SHARE = 0.1
 
 
 def for_flows(problem: SizingProblem, flows: Floats) -> Floats:
@@ -40,8 +40,11 @@ def for_flows(problem: SizingProblem, flows: Floats) -> Floats:
     return problem.options.within_range(bores)
 
 
-def kicked(
-    problem: SizingProblem, design: Indices, rng: np.random.Generator, share: float = KICKED_SHARE
+def perturbed(
+    problem: SizingProblem,
+    design: Indices,
+    rng: np.random.Generator,
+    share: float = PERTURBED_SHARE,
 ) -> Indices:
     """The design with this share of its pipes a few sizes larger."""
     pipes = rng.choice(design.size, 1 + int(share * design.size), replace=False)

@@ -1,6 +1,6 @@
 """Tabu search over one size for each pipe, along the edge of feasibility.
 
-Each move takes one pipe a size up or down: the move with the least cost plus forecast penalty.
+Each move takes one pipe a size up or down: the move with the least cost plus estimated penalty.
 A limit's penalty grows while it is broken and all of them fade while none is, so the search
 crosses the edge back and forth, and the limits that bind acquire something like their dual prices.
 """
@@ -12,8 +12,8 @@ import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.response import Response, Responses
-from legacy_ports.design.evaluate.steady import SteadyLimits, SteadySolver
+from legacy_ports.design.sensitivity.response import Response, Responses
+from legacy_ports.design.trials.steady import SteadyLimits, SteadySolver
 from legacy_ports.sizing.limits import broken, shortfall
 from legacy_ports.sizing.run import SteadyStates
 
@@ -84,14 +84,14 @@ class _Walk:
         self._weights = np.ones((len(problem.cases), count))
         self._responses = Responses(self.limits)
         self._in_view = np.arange(start.size)
-        self._watched = {0}
-        self._forecasts: list[Response] = []
+        self._active_cases = {0}
+        self._linear_cases: list[Response] = []
 
     def move(self, state: SteadyStates, margins: Floats, saving_sought: float) -> None:
         """Make the best move. A tabu one may be made if it promises the best design yet."""
         self._reweigh(margins)
         period = 1 + self._in_view.size // PIPES_PER_MOVE
-        if self._moves % period == 0 or len(self._forecasts) < len(self._watched):
+        if self._moves % period == 0 or len(self._linear_cases) < len(self._active_cases):
             self._linearise(state)
         self._moves += 1
 
@@ -106,7 +106,7 @@ class _Walk:
         bores = options.bore[pipes, sizes]
         penalty = self._least * sum(
             f.penalties(state, margins[f.case], self._weights[f.case], bores)
-            for f in self._forecasts
+            for f in self._linear_cases
         )
         dearer = options.cost[pipes, sizes] - options.cost[pipes, present]
         promising = (penalty == 0) & (-dearer > saving_sought + 1e-9 * self._least)
@@ -131,7 +131,7 @@ class _Walk:
         failing = broken(margins)
         if failing.any():
             self._weights[failing] = np.minimum(GROWTH * self._weights[failing], GREATEST_WEIGHT)
-            self._watched.update(np.flatnonzero(failing.any(axis=1)).tolist())
+            self._active_cases.update(np.flatnonzero(failing.any(axis=1)).tolist())
         else:
             self._weights = np.maximum(FADING * self._weights, 1.0)
 
@@ -141,6 +141,6 @@ class _Walk:
             last_moved = self._tabu_until.max(axis=1)
             recent = last_moved > max(self._moves - PIPES_IN_VIEW // 2, 0)
             self._in_view = np.argsort(self.rng.random(recent.size) - recent)[:PIPES_IN_VIEW]
-        self._forecasts = [
-            self._responses.at(state, case, self._in_view) for case in sorted(self._watched)
+        self._linear_cases = [
+            self._responses.at(state, case, self._in_view) for case in sorted(self._active_cases)
         ]

@@ -1,4 +1,4 @@
-"""A descent that never leaves the designs that hold: trim on the forecast, and let EPANET confirm.
+"""A descent that never leaves the designs that hold: trim by sensitivities, confirm in EPANET.
 
 It is the safe way down where one run is slow, or where pressures and levels jump with the timing
 of the pumps. Savings are made in strides while that works, and the rest are tried one by one.
@@ -10,9 +10,9 @@ import numpy as np
 
 from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.simulator import Simulator, Trial
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.design.search.plan import MovePlan, plan_from
+from legacy_ports.design.trials.simulator import Simulator, Trial
 
 LONGER, SHORTER = 2.0, 0.5  # the stride, after a success and after a failure
 LEAST_REPAIRS = 8  # moves that may repair a plan which EPANET found wanting
@@ -23,7 +23,7 @@ MOST_FAILURES = 10  # strides in a row
 def trimmed(
     simulator: Simulator, start: Indices, rng: np.random.Generator, clock: Clock
 ) -> Iterator[Trial]:
-    """Yield ever cheaper designs that hold, until the forecast knows of no more savings."""
+    """Yield ever cheaper designs that hold, until the sensitivities know of no more savings."""
     current = simulator.trial(start)
     if current is None or current.shortfall:
         return
@@ -52,17 +52,17 @@ class _Trimming:
     def in_strides(self) -> Iterator[Trial]:
         if (base := self._fresh_plan()) is None:
             return
-        cliffs, pipes = Cliffs(base.forecast), self.current.design.size
+        cliffs, pipes = Cliffs(base.sensitivities), self.current.design.size
         stride, failures = max(pipes / 2, 2.0), 0
         while base and stride >= 2 and failures < MOST_FAILURES and not self._clock.expired():
-            plan, forecast = base.copy(), base.forecast
-            plan.margins[:] = cliffs.margins(forecast)
-            made = plan.trim(int(stride), self._refused[forecast.pipe, forecast.option])
+            plan, sensitivities = base.copy(), base.sensitivities
+            plan.margins[:] = cliffs.margins(sensitivities)
+            made = plan.trim(int(stride), self._refused[sensitivities.pipe, sensitivities.option])
             if made < 2:
                 return
             effects = plan.effects_since(base)
             found = self._simulator.trial(plan.design, impatient=True)
-            if has_fallen(self.current, found) and cliffs.note_fall(forecast, effects):
+            if has_fallen(self.current, found) and cliffs.note_fall(sensitivities, effects):
                 stride, failures = made * SHORTER**0.5, failures + 1
             elif repaired := self._repaired(plan, found, max(LEAST_REPAIRS, made // 2)):
                 self.current = repaired
@@ -87,7 +87,7 @@ class _Trimming:
     def one_by_one(self) -> Iterator[Trial]:
         if (base := self._fresh_plan()) is None:
             return
-        pipe, option = base.forecast.pipe, base.forecast.option
+        pipe, option = base.sensitivities.pipe, base.sensitivities.option
         while not self._clock.expired():
             plan = base.copy()
             if not plan.trim(1, self._refused[pipe, option]):

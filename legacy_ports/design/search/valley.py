@@ -6,7 +6,6 @@ import numpy as np
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.steady import SteadySolver
 from legacy_ports.design.search import starts
 from legacy_ports.design.search.balance import balanced, widened
 from legacy_ports.design.search.candidate import (
@@ -16,7 +15,9 @@ from legacy_ports.design.search.candidate import (
     whole_candidate,
 )
 from legacy_ports.design.search.relax import relax
+from legacy_ports.design.search.strategies import VALLEY_OPENING, VALLEY_STRATEGIES, turn
 from legacy_ports.design.search.tabu import tabu_search
+from legacy_ports.design.trials.steady import SteadySolver
 from legacy_ports.sizing.layout import Layout, Stretch, capital_cost, tapered
 from legacy_ports.sizing.problem import SizingProblem
 
@@ -26,7 +27,6 @@ LARGEST_PROGRAM = 4000  # links: above it one program takes longer than all the 
 # A stage's share of the time that is left, so that the later ones get some.
 TREE_SHARE, BALANCING_SHARE, PROGRAMS_SHARE = 0.1, 0.5, 0.6
 FALLBACKS = 4  # designs of one tabu search that are put to the audit
-KICK_PERIOD = 8  # one start in so many enlarges some pipes of the best design
 # A taper is settled in rounds: the flows may shift less and less, and more head is kept in hand.
 SETTLING = ((0.1, 0.0), (3e-3, 1e-4), (1e-4, 1e-3), (0.0, 1e-2), (0.0, 0.1))
 
@@ -54,11 +54,12 @@ class Valley:
 
     def candidates(self) -> Iterator[Candidate]:
         problem, options, best = self.problem, self.problem.options, self.start.best
-        if self.start.number % KICK_PERIOD == KICK_PERIOD - 1:
-            kicked = starts.kicked(problem, options.nearest(best.bores), self.rng)
-            yield from self._whole_sizes(kicked)
+        strategy = turn(VALLEY_STRATEGIES, self.start.number, VALLEY_OPENING)
+        if strategy == "perturb":
+            perturbed = starts.perturbed(problem, options.nearest(best.bores), self.rng)
+            yield from self._whole_sizes(perturbed)
             return
-        if (bores := self._first_bores()) is None:
+        if (bores := self._first_bores(strategy)) is None:
             return
         links = problem.system.length.size
         if links * len(problem.cases) > QUICK_PROGRAM:
@@ -79,23 +80,18 @@ class Valley:
             yield from self._tapers(bores)
         yield from self._whole_sizes(options.nearest(bores), fallback=bores)
 
-    def _first_bores(self) -> Floats | None:
-        """Fresh trees and variations of the best design, in turn.
-
-        Two early starts are no trees: the present sizes, and sizes for the flows of widest pipes.
-        In a network too large for the programs, the very first goes on from the best design.
-        """
-        problem, options, number = self.problem, self.problem.options, self.start.number
+    def _first_bores(self, strategy: str) -> Floats | None:
+        problem, options = self.problem, self.problem.options
         present = problem.system.diameter[problem.sized]
-        if number == 0 and problem.system.length.size > LARGEST_PROGRAM:
+        if strategy == "best if large" and problem.system.length.size > LARGEST_PROGRAM:
             return self.start.best.bores
-        if number == 1 and np.ptp(present):
+        if strategy == "present sizes" and np.ptp(present):
             return np.clip(present, options.bore[:, 0], options.bore[:, -1])
-        varying = number % 2 == 1 and not self.start.best.shortfall
+        varying = strategy in ("present sizes", "rebranch") and not self.start.best.shortfall
         state = None if varying else self.solver.solve(options.bore[:, -1])
         if (state := state or self.solver.solve(self.start.best.bores)) is None:
             return None
-        if number == 2:
+        if strategy == "widest flows":
             return starts.for_flows(problem, state.flows)
         trees = starts.Trees(problem, state, self.rng, self.clock.part(TREE_SHARE))
         return trees.rebranched() if varying else trees.fresh()

@@ -1,7 +1,7 @@
-"""Tabu search on the forecast, along the edge of feasibility, for any cases and limits.
+"""Tabu search on the sensitivities, along the edge of feasibility, for any cases and limits.
 
 As in `tabu`, a limit's penalty grows while it is broken and fades while none is. Here several
-moves are made on the forecast before EPANET says where they have led.
+moves are made on the sensitivities before EPANET says where they have led.
 """
 
 from collections.abc import Iterator
@@ -10,16 +10,16 @@ import numpy as np
 
 from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.evaluate.simulator import Simulator, Trial
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.design.search.plan import MovePlan, plan_from
 from legacy_ports.design.search.tabu import FADING, GREATEST_WEIGHT, GROWTH, LEAST_WEIGHT, TENURE
+from legacy_ports.design.trials.simulator import Simulator, Trial
 from legacy_ports.sizing.limits import TOLERANCE
 from legacy_ports.sizing.options import PipeOptions
 
 PIPES_PER_MOVE = 20  # a network of n times this many pipes makes n moves between runs
-STRIDES_PER_FORECAST = 2
-LEAST_AGE = 6  # moves before a forecast is made afresh
+STRIDES_PER_LINEARISATION = 2
+LEAST_AGE = 6  # moves before the sensitivities are taken afresh
 MANY_SAVINGS = 40  # moves: with fewer, the walk needs every way out that it has
 SHORTLIST = 24  # dearer moves that are weighed in full
 DARING = 0.1  # the share of the runs that are not taken back if they fall over a cliff
@@ -42,19 +42,21 @@ def edge_walk(
     idle = age = astray = 0
     while idle < patience and not clock.expired():
         idle += 1
-        if base is None or age >= max(STRIDES_PER_FORECAST * longest, LEAST_AGE):
+        if base is None or age >= max(STRIDES_PER_LINEARISATION * longest, LEAST_AGE):
             base, age = plan_from(problem, current, rng), 0
         if base is None:
             return
-        plan, forecast = base.copy(), base.forecast
-        cliffs = cliffs or Cliffs(forecast)
-        plan.margins[forecast.rows.is_drift] = cliffs.margins(forecast)[forecast.rows.is_drift]
+        plan, sensitivities = base.copy(), base.sensitivities
+        cliffs = cliffs or Cliffs(sensitivities)
+        plan.margins[sensitivities.rows.is_drift] = cliffs.margins(sensitivities)[
+            sensitivities.rows.is_drift
+        ]
         record = np.inf if best.shortfall else best.cost - current.cost + base.cost
         age += walker.walk(plan, stride, record)
         is_daring = rng.random() < DARING
         found = simulator.trial(plan.design, impatient=not (is_daring or current.is_hopeless))
         if found is None or (has_fallen(current, found) and not is_daring):
-            cliffs.note_fall(forecast, plan.effects_since(base))
+            cliffs.note_fall(sensitivities, plan.effects_since(base))
             walker.ban(plan, base)
             stride = max(stride // 2, 1)
             continue
@@ -89,12 +91,12 @@ class _Walker:
     def walk(self, plan: MovePlan, stride: int, record: float) -> int:
         """Make up to `stride` moves, ending at one that promises to beat the `record` of the
         plan's cost, even if it is tabu. Return how many were made."""
-        forecast = plan.forecast
+        sensitivities = plan.sensitivities
         for made in range(1, stride + 1):
             self._reweigh(plan)
             self._moves += 1
-            weights, own_weight = self._weights[forecast.rows.place], self._weights[-1]
-            is_free = self._tabu_until[forecast.pipe, forecast.option] < self._moves
+            weights, own_weight = self._weights[sensitivities.rows.place], self._weights[-1]
+            is_free = self._tabu_until[sensitivities.pipe, sensitivities.option] < self._moves
             is_free[plan.held] = False
             added = plan.added_costs()
             at_best = added - self._least * plan.reliefs(weights, own_weight)
@@ -103,7 +105,7 @@ class _Walker:
                 # A dearer move must pay for itself, or the walk would dither among short pipes.
                 dearer = dearer[at_best[dearer] <= 0]
             shortlist = dearer[np.argsort(at_best[dearer])[:SHORTLIST]]
-            is_banned = self._banned_until[forecast.pipe, forecast.option] >= self._moves
+            is_banned = self._banned_until[sensitivities.pipe, sensitivities.option] >= self._moves
             moves = np.concatenate([np.flatnonzero(added < 0), shortlist])
             moves = moves[~is_banned[moves]]
             missing = plan.shortfalls_after(moves, weights, own_weight)
@@ -119,22 +121,22 @@ class _Walker:
         return stride
 
     def _make(self, plan: MovePlan, move: int) -> None:
-        pipe = plan.forecast.pipe[move]
-        left = plan.forecast.option[plan.held[pipe]]
+        pipe = plan.sensitivities.pipe[move]
+        left = plan.sensitivities.option[plan.held[pipe]]
         self._tabu_until[pipe, left] = self._moves + self._rng.integers(*TENURE)
         plan.make(move)
 
     def ban(self, plan: MovePlan, base: MovePlan) -> None:
-        tried, forecast = plan.held[plan.held != base.held], plan.forecast
+        tried, sensitivities = plan.held[plan.held != base.held], plan.sensitivities
         until = self._moves + BANNED // max(tried.size, 1) + TENURE[0]
-        self._banned_until[forecast.pipe[tried], forecast.option[tried]] = until
+        self._banned_until[sensitivities.pipe[tried], sensitivities.option[tried]] = until
 
     def forget(self) -> None:
         self._weights[:] = np.sqrt(self._weights)
 
     def _reweigh(self, plan: MovePlan) -> None:
-        failing = plan.forecast.rows.place[plan.margins < -TOLERANCE]
-        if plan.forecast.own_shortfall[plan.held].any():
+        failing = plan.sensitivities.rows.place[plan.margins < -TOLERANCE]
+        if plan.sensitivities.own_shortfall[plan.held].any():
             failing = np.append(failing, -1)
         if failing.size:
             self._weights[failing] = np.minimum(GROWTH * self._weights[failing], GREATEST_WEIGHT)

@@ -19,7 +19,7 @@ from legacy_ports.results import (
     Work,
 )
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
-from legacy_ports.sizing.limits import RATIO_WEIGHT, GreatestPressure, LeastPressure
+from legacy_ports.sizing.limits import RATIO_WEIGHT, MaxPressure, MinPressure
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 
@@ -51,7 +51,7 @@ def pressure_margins(problem: SizingProblem, run: Hydraulics) -> Floats:
     """[instant, node]: the head in hand against the pressure limits that the user gave."""
     margins = np.full(run.heads.shape, np.inf)
     for limit in problem.limits:
-        if isinstance(limit, LeastPressure | GreatestPressure):
+        if isinstance(limit, MinPressure | MaxPressure):
             margins[:, limit.places] = np.minimum(margins[:, limit.places], limit.margins(run))
     return margins
 

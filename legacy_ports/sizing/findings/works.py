@@ -12,7 +12,7 @@ from legacy_ports.sizing.problem import SizingProblem
 def pipes_and_works(
     problem: SizingProblem, layout: Layout, audited: Audited
 ) -> tuple[tuple[SizedPipe, ...], tuple[Work, ...]]:
-    options, written = problem.options, audited.system
+    system, options, written = problem.system, problem.options, audited.system
     pipes, works = [], []
     for pipe, costs in enumerate(stretch_costs(problem, layout)):
         names, present = audited.links[pipe], float(problem.present[pipe])
@@ -41,7 +41,8 @@ def pipes_and_works(
             )
             works.append(work)
         twin = names[-1] if action == "twin" else None
-        pipes.append(SizedPipe(names[0], present, tuple(segments), sum(costs), action, twin))
+        ends = (system.node_ids[node] for node in system.described.link_nodes[problem.sized[pipe]])
+        pipes.append(SizedPipe(names[0], present, tuple(segments), sum(costs), action, twin, *ends))
     works += [work for change in layout.changes for work in change.works]
     return tuple(pipes), tuple(works)
 

@@ -1,7 +1,15 @@
 """How a change in the flows at some steps carries on through time, in the tanks and the meter.
 
-The stores are the tanks' levels and, last, the energy used. EPANET steps them forward at the rates
-of each step; these are the same steps, differentiated. Steps that are alike share one linear model.
+The stores s are the tanks' levels z and, last, the energy used. EPANET steps them forward by
+Euler's method at the rates f(z) of each step. These are the same steps, differentiated:
+
+    ds(t + dt) = ds(t) + dt (df + (df/dz) dz(t))
+
+Where a level switches a link, a change dz moves that switch by -dz / (dz/dt) in time, so that
+
+    ds(after) = ds(before) + (f(before) - f(after)) (-dz / (dz/dt))
+
+which is the saltation rule of switched systems. Steps that are alike share one linear model.
 """
 
 import numpy as np

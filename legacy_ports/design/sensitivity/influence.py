@@ -9,7 +9,7 @@ from scipy.sparse import csc_array, csr_array
 from scipy.sparse.linalg import splu
 
 from cardio.network.graph import Floats, Indices
-from legacy_ports.design.evaluate.linearised import LinearLinks
+from legacy_ports.design.sensitivity.linearised import LinearLinks
 from legacy_ports.sizing.system import PipeSystem
 
 LARGEST_INVERSE = 200  # unknowns: up to here the whole inverse is cheaper than sparse factors

@@ -1,13 +1,20 @@
-"""One loading's water, followed from the sources to each district, at a price.
+"""The Lagrangian relaxation of one loading, with its water followed to each district.
 
-The junctions that draw water are grouped in districts. A district pays for its water where it
-is drawn, and pays a toll for each unit of head lost on the way; it is refunded the toll on the
-head that its limits allow it to lose. A link earns the rise in each district's price, less the
-toll, on what it carries. In a design that meets the limits, the links earn no less than the
-districts pay, whatever the prices and tolls. That is the Lagrangian relaxation.
+The junctions that draw water are grouped in districts k. With q[k] the flow of a link that is bound
+for k, and h the link's loss, every design that meets its limits has
 
-A way is a link in one direction: first all links forwards, then all backwards. A rung is a loss
-of head, as a share of the top loss of its way.
+    continuity at each node n:  inflow of q[k] - outflow of q[k] = demand of k at n
+    the head that k may lose:   sum of h q[k] <= sum over k's nodes of demand (top - least head)
+
+Multipliers p[n, k] on the first and t[k] >= 0 on the second part the problem by link. Each link
+takes the option, direction and loss that minimise
+
+    cost - sum over k of (p[end, k] - p[start, k] - t[k] h) q[k]
+
+and the sum of those minima, with the multipliers' own terms, is a lower bound on the cost.
+
+A way is a link in one direction: first all links forwards, then all backwards. A breakpoint is a
+loss of head, as a share of the top loss of its way.
 """
 
 from typing import NamedTuple
@@ -18,16 +25,16 @@ from cardio.network.graph import Floats, Indices, shortest_path_forest
 from legacy_ports.design.bounds.model import Model
 from legacy_ports.design.bounds.region import Arcs, Region
 
-_TOP_RUNG = 4.0  # times the head that a typical junction may lose
-_FITTED_RUNG = 0.03
+_TOP_BREAKPOINT = 4.0  # times the head that a typical junction may lose
+_FITTED_BREAKPOINT = 0.03
 
 
-class Tariff(NamedTuple):
+class Multipliers(NamedTuple):
     prices: Floats  # [node, district]: for a unit of flow
-    tolls: Floats  # by district: for a unit of flow and of head; never negative
+    loss_prices: Floats  # by district: for a unit of flow and of head; never negative
 
 
-class Routes:
+class Districts:
     """The districts of one loading, and what its links can earn by carrying their water."""
 
     def __init__(
@@ -58,26 +65,30 @@ class Routes:
         greatest = np.minimum(arcs.max_flow[loading], self.demands.sum())
         self._max_flow = np.where(self.is_source[self.head[self._way]], 0.0, greatest)
         max_loss = model.greatest(arcs.max_loss[loading] * self._possible).ravel()
-        self._top_loss = np.minimum(max_loss, _TOP_RUNG * self.typical_fall)
+        self._top_loss = np.minimum(max_loss, _TOP_BREAKPOINT * self.typical_fall)
         # Two points of each curve, for a power law that stands in for it during the search.
-        top_flow, low_flow = self._flows(np.array([1.0, _FITTED_RUNG]))
+        top_flow, low_flow = self._flows(np.array([1.0, _FITTED_BREAKPOINT]))
         ratio = np.divide(low_flow, top_flow, out=np.ones_like(top_flow), where=top_flow > 0)
-        self._top_flow, self._power = top_flow, np.log(ratio) / np.log(_FITTED_RUNG)
+        self._top_flow, self._power = top_flow, np.log(ratio) / np.log(_FITTED_BREAKPOINT)
 
-    def payments(self, tariff: Tariff) -> float:
+    def payments(self, multipliers: Multipliers) -> float:
         """What the districts pay, less their refunds."""
-        return float((tariff.prices * self.draws).sum() - tariff.tolls @ self.allowed_fall)
+        return float(
+            (multipliers.prices * self.draws).sum() - multipliers.loss_prices @ self.allowed_fall
+        )
 
-    def capacity(self, rungs: Floats, *, rough: bool = False) -> Floats:
-        """The flow at each rung, by [rung, direction, option]; at the top, all that can pass."""
-        by_rung = rungs[:, None, None]
-        flows = self._top_flow * by_rung**self._power if rough else self._flows(rungs)
-        return np.where(by_rung < 1, np.minimum(flows, self._max_flow), self._max_flow)
+    def capacity(self, breakpoints: Floats, *, rough: bool = False) -> Floats:
+        """The flow by [breakpoint, direction, option]; at the top, all that can pass."""
+        by_breakpoint = breakpoints[:, None, None]
+        flows = self._top_flow * by_breakpoint**self._power if rough else self._flows(breakpoints)
+        return np.where(by_breakpoint < 1, np.minimum(flows, self._max_flow), self._max_flow)
 
-    def earnings(self, tariff: Tariff, rungs: Floats, capacity: Floats) -> Floats:
-        """The most that each option earns with this capacity, paying toll on each rung."""
-        rise = tariff.prices[self.head] - tariff.prices[self.tail]
-        margins = rise - (rungs[:, None] * self._top_loss)[..., None] * tariff.tolls
+    def earnings(self, multipliers: Multipliers, breakpoints: Floats, capacity: Floats) -> Floats:
+        """The most that each option earns with this capacity, at each breakpoint's loss."""
+        rise = multipliers.prices[self.head] - multipliers.prices[self.tail]
+        margins = (
+            rise - (breakpoints[:, None] * self._top_loss)[..., None] * multipliers.loss_prices
+        )
         order = np.argsort(-margins, axis=-1)  # the best customers are served first
         margins = np.maximum(np.take_along_axis(margins, order, axis=-1), 0)
         offered = self.demands[order]
@@ -91,20 +102,22 @@ class Routes:
         found = np.interp(wanted, (origin[..., None] + flow).ravel(), earned.ravel())
         return np.where(self._possible, found, -np.inf)
 
-    def gradient(self, tariff: Tariff, design: Indices, direction: Indices, rung: Floats) -> Tariff:
-        """How the bound rises with the tariff, if each link takes this option, direction and rung.
+    def gradient(
+        self, multipliers: Multipliers, design: Indices, direction: Indices, share: Floats
+    ) -> Multipliers:
+        """The subgradient, if each link takes this option, direction and share of its top loss.
 
         It is the water that fails to arrive at each node, and the head lost beyond what is allowed.
         """
         chosen = direction, design
         way, top_flow, power = self._way[chosen], self._top_flow[chosen], self._power[chosen]
-        loss = rung * self._top_loss[way]
+        loss = share * self._top_loss[way]
         capacity = np.minimum(
-            np.where(rung < 1, top_flow * rung**power, np.inf), self._max_flow[chosen]
+            np.where(share < 1, top_flow * share**power, np.inf), self._max_flow[chosen]
         )
 
-        rise = tariff.prices[self.head[way]] - tariff.prices[self.tail[way]]
-        margins = rise - loss[:, None] * tariff.tolls
+        rise = multipliers.prices[self.head[way]] - multipliers.prices[self.tail[way]]
+        margins = rise - loss[:, None] * multipliers.loss_prices
         order = np.argsort(-margins, axis=1)
         offered = self.demands[order]
         room = capacity[:, None] - (offered.cumsum(axis=1) - offered)
@@ -117,19 +130,21 @@ class Routes:
         missing = self.draws.copy()
         np.subtract.at(missing, self.head[way], carried)
         np.add.at(missing, self.tail[way], carried)
-        # A change of toll moves the prices with it, by the fall to each node: see `shifted`.
+        # A change in t moves p with it, by the fall to each node: see `shifted`.
         overspent = loss @ carried - self.allowed_fall + self.fall @ missing
-        return Tariff(missing, overspent)
+        return Multipliers(missing, overspent)
 
-    def shifted(self, tariff: Tariff, prices: Floats, tolls: Floats) -> Tariff:
-        """The tariff with these changes. At a source the price is the toll on its fall."""
-        tolls = np.maximum(tariff.tolls + tolls, 0)
-        prices = tariff.prices + prices + np.outer(self.fall, tolls - tariff.tolls)
-        prices[self.is_source] = np.outer(self.fall[self.is_source], tolls)
-        return Tariff(prices, tolls)
+    def shifted(self, multipliers: Multipliers, prices: Floats, loss_prices: Floats) -> Multipliers:
+        """The multipliers with these changes. At a source, p is t times its fall."""
+        loss_prices = np.maximum(multipliers.loss_prices + loss_prices, 0)
+        prices = (
+            multipliers.prices + prices + np.outer(self.fall, loss_prices - multipliers.loss_prices)
+        )
+        prices[self.is_source] = np.outer(self.fall[self.is_source], loss_prices)
+        return Multipliers(prices, loss_prices)
 
-    def _flows(self, rungs: Floats) -> Floats:
-        return self.model.curves.flow(rungs[:, None, None] * self._top_loss[self._way])
+    def _flows(self, breakpoints: Floats) -> Floats:
+        return self.model.curves.flow(breakpoints[:, None, None] * self._top_loss[self._way])
 
 
 def _along_the_trees(model: Model, sources: Indices) -> tuple[Indices, Floats]:

@@ -14,7 +14,7 @@ Point = int | Literal["knee"]
 
 
 @dataclass(frozen=True)
-class Wish:
+class Goal:
     """The fields are arguments of `design`, which describes them."""
 
     min_resilience: float | None

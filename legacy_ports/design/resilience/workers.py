@@ -13,7 +13,7 @@ from legacy_ports.sizing.problem import SizingProblem
 OWN_SECONDS, WORKER_SECONDS = 0.1, 1.0  # of a sweep; this process must also serve the workers
 
 
-class Crew(ExitStack):
+class SweepPool(ExitStack):
     """Use it in a `with` block. Its methods raise WorkerLost if a worker has ended unbidden."""
 
     def __init__(self, problem: SizingProblem, jobs: int) -> None:

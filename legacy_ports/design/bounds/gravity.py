@@ -8,15 +8,10 @@ import numpy as np
 
 from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.bounds import (
-    Conduit,
-    GravityLoading,
-    GravityNetwork,
-    PipeOption,
-    lower_bound,
-)
-from legacy_ports.design.evaluate.simulator import Simulator
+from legacy_ports.design.bounds.network import Conduit, GravityLoading, GravityNetwork, PipeOption
+from legacy_ports.design.bounds.proof import lower_bound
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.results import CostBound
 from legacy_ports.sizing.problem import SizingProblem
 

@@ -1,6 +1,6 @@
 """The cost, resilience and margins of many designs near a solved one, without solving them.
 
-Uniformity is exact. Heads and flows answer each pipe's change as in the forecast, and the answers
+Uniformity is exact. Heads and flows answer each pipe's change to first order, and the answers
 are added up. One solution of the transposed equations gives the effect of them all on the index.
 """
 
@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cardio.network.graph import NONE, Floats, Indices
-from legacy_ports.design.evaluate.forecast import Forecaster
-from legacy_ports.design.evaluate.influence import Influence, incidence
-from legacy_ports.design.evaluate.linearised import Surroundings, linearised
 from legacy_ports.design.resilience.index import PowerBalance, in_service
+from legacy_ports.design.sensitivity.influence import Influence, incidence
+from legacy_ports.design.sensitivity.linearised import Surroundings, linearised
+from legacy_ports.design.sensitivity.moves import SensitivityModel
 from legacy_ports.sizing.limits import TOLERANCE
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
@@ -31,7 +31,7 @@ class Solved(NamedTuple):
     uniformity: Floats
 
 
-class Prospects(NamedTuple):
+class Estimates(NamedTuple):
     """What is expected of `designs` [design, pipe]."""
 
     designs: Indices
@@ -83,13 +83,13 @@ class Uniformity:
         return np.asarray(np.divide(total, if_all_largest, np.ones(total.size), where=total > 0))
 
 
-class Outlook:
+class Estimator:
     """Call `settle` at a solved design, and then `expect` of designs near it."""
 
     def __init__(self, problem: SizingProblem, rng: np.random.Generator) -> None:
         self.problem, self._rng = problem, rng
         self.uniformity = Uniformity(problem)
-        self._forecaster = Forecaster(problem, rng)
+        self._model = SensitivityModel(problem, rng)
         self._ends = incidence(problem.system)
 
     def settle(self, solved: Solved, choices: Indices) -> None:
@@ -99,9 +99,9 @@ class Outlook:
         """
         options = self.problem.options
         self._solved = solved
-        self._forecast = forecast = self._forecaster.at(solved.run, choices)
+        self._sensitivities = sensitivities = self._model.at(solved.run, choices)
         self._move = np.full(options.cost.shape, NONE)
-        self._move[forecast.pipe, forecast.option] = np.arange(forecast.pipe.size)
+        self._move[sensitivities.pipe, sensitivities.option] = np.arange(sensitivities.pipe.size)
         self._gain = np.full(options.cost.shape, np.nan)
         self._gain[options.pipes, choices] = self._hydraulic_gains(solved, choices)
 
@@ -110,8 +110,8 @@ class Outlook:
         is_unknown = np.isnan(self._gain)[self.problem.options.pipes, designs]
         return np.where(is_unknown, self._solved.design, designs)
 
-    def expect(self, designs: Indices) -> Prospects:
-        solved, forecast, count = self._solved, self._forecast, len(designs)
+    def expect(self, designs: Indices) -> Estimates:
+        solved, sensitivities, count = self._solved, self._sensitivities, len(designs)
         rows, pipes = np.nonzero(designs != solved.design)
         taken = designs[rows, pipes]
         gain = _sums(rows, self._gain[pipes, taken], count)
@@ -122,16 +122,16 @@ class Outlook:
         rows, pipes, moves = rows[leads], pipes[leads], moves[leads]
         row_starts = rows.searchsorted(np.arange(count + 1))
         made = csr_array(
-            (np.ones(moves.size, np.float32), moves, row_starts), (count, forecast.pipe.size)
+            (np.ones(moves.size, np.float32), moves, row_starts), (count, sensitivities.pipe.size)
         )
-        margins = made @ forecast.effects
-        margins += (forecast.rows.margin + TOLERANCE).astype(np.float32)
-        own = forecast.own_shortfall
+        margins = made @ sensitivities.effects
+        margins += (sensitivities.rows.margin + TOLERANCE).astype(np.float32)
+        own = sensitivities.own_shortfall
         own_shortfall = own[: designs.shape[1]].sum()
         own_shortfall += _sums(rows, own[moves] - own[pipes], count)
-        return Prospects(
+        return Estimates(
             designs=designs,
-            cost=solved.cost + _sums(rows, forecast.cost[moves], count),
+            cost=solved.cost + _sums(rows, sensitivities.cost[moves], count),
             resilience=solved.resilience + gain,
             shortfall=own_shortfall - np.minimum(margins, 0, out=margins).sum(axis=1),
         )

@@ -8,13 +8,13 @@ its tangent acts on the rest as a draw at one end and a supply at the other.
 import numpy as np
 
 from cardio.network.graph import Floats, Graph, Indices
-from legacy_ports.design.evaluate.linearised import (
+from legacy_ports.design.sensitivity.linearised import (
     GREATEST_CHANGE,
     LinearLinks,
     Surroundings,
     linearised,
 )
-from legacy_ports.design.evaluate.steady import SteadyLimits
+from legacy_ports.design.trials.steady import SteadyLimits
 from legacy_ports.hydraulics.matrix import head_solver
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.problem import SizingProblem
@@ -88,7 +88,7 @@ class Response:
         conductance = linear.conductance
         across = falls[graph.start[links], columns] - falls[graph.end[links], columns]
         self._around = Surroundings.of(across, conductance[links], linear.conducts[links])
-        # Single precision halves the memory traffic, and is ample for a forecast.
+        # Single precision halves the memory traffic, and is ample for an estimate.
         self._margin_gains = (-limits.sense[:, None] * falls[limits.nodes]).astype(np.float32)
         others = limits.pipes
         losses = falls[graph.end[others]] - falls[graph.start[others]]
@@ -110,9 +110,9 @@ class Response:
         margin = np.minimum(margins[:nodes, None], GREATEST_CHANGE).astype(np.float32)
         total = np.zeros(bores.shape)
         for move, extra in enumerate(extras):
-            forecast = np.multiply(self._margin_gains, extra, out=self._by_node)
-            forecast += margin
-            total[move] -= weight[:nodes] @ np.minimum(forecast, 0, out=forecast)
+            sensitivities = np.multiply(self._margin_gains, extra, out=self._by_node)
+            sensitivities += margin
+            total[move] -= weight[:nodes] @ np.minimum(sensitivities, 0, out=sensitivities)
         if not (limits.pipes.size and problem.is_intact[self.case]):
             return total
 

@@ -1,7 +1,15 @@
 """What each of many moves would do to the tightest margins and to the energy, in all the cases.
 
-A move gives one pipe, or one group, another option. Its effect is worked out for it alone: exactly
-in the pipe itself, and to first order in the rest of the network and on through the tanks.
+A move gives one pipe, or one group, another option. Its effect is worked out for it alone.
+
+1. In the pipe itself, exactly. With r the resistance of the network across its ends, and e the
+   share of a flow between them that goes by other ways, r Q + e h(Q) is the same before and after
+   (Thévenin's theorem). The rest of the network feels a flow of q = -(rise in h) / r along it.
+2. In the rest, to first order. With A the Jacobian of continuity in the gradient method (Todini
+   and Pilati, 1988), a margin m = c.H changes by q (y[end] - y[start]), where A'y = c. One adjoint
+   solution y thus serves every move.
+3. Through the tanks, whose levels z carry the change on in time (see `storage`):
+   the margin at step t gains (dm/dz) dz(t).
 """
 
 from dataclasses import dataclass
@@ -11,16 +19,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cardio.network.graph import NONE, Floats, Indices
-from legacy_ports.design.evaluate.influence import Influence, incidence
-from legacy_ports.design.evaluate.linearised import LinearLinks, Surroundings, linearised
-from legacy_ports.design.evaluate.storage import carried_forward
-from legacy_ports.design.evaluate.watch import (
+from legacy_ports.design.sensitivity.active import (
     QUANTITIES,
     Models,
     Rows,
+    active_rows,
     choose_models,
-    watched_rows,
 )
+from legacy_ports.design.sensitivity.influence import Influence, incidence
+from legacy_ports.design.sensitivity.linearised import LinearLinks, Surroundings, linearised
+from legacy_ports.design.sensitivity.storage import carried_forward
 from legacy_ports.sizing.limits import GREATEST_SHORTFALL, TOLERANCE
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
@@ -32,7 +40,7 @@ ROWS = (48, 400)  # the least and the most, whatever the number of moves
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Sensitivities:
     """By move. The first moves, one for each pipe, leave it as it is."""
 
     pipe: Indices
@@ -55,7 +63,7 @@ class _Answer(NamedTuple):
     rate_by_level: Floats
 
 
-class Forecaster:
+class SensitivityModel:
     """Raises LinAlgError for a state that cannot be linearised."""
 
     def __init__(self, problem: SizingProblem, rng: np.random.Generator) -> None:
@@ -66,7 +74,7 @@ class Forecaster:
         self._pipe_of_link = np.full(len(problem.system.link_ids), NONE)
         self._pipe_of_link[problem.sized] = problem.options.pipes
 
-    def at(self, run: Hydraulics, choices: Indices) -> Forecast:
+    def at(self, run: Hydraulics, choices: Indices) -> Sensitivities:
         """`choices` [choice, pipe] are the options to weigh; the first are those of `run`."""
         problem, options = self.problem, self.problem.options
         is_repeat = np.array([(choices[:at] == row).any(axis=0) for at, row in enumerate(choices)])
@@ -74,7 +82,7 @@ class Forecaster:
         models = choose_models(problem, run, MODELS_OF_A_SPAN)
         places = sum(limit.places.size for limit in problem.limits)
         most_rows = np.clip(min(MOST_EFFECTS / pipe.size, ROWS_PER_PLACE * places), *ROWS)
-        rows = watched_rows(problem, run, models, int(most_rows))
+        rows = active_rows(problem, run, models, int(most_rows))
 
         lasting = max(models.in_span, 1)  # the models that fill tanks and use energy
         answers = {
@@ -107,7 +115,9 @@ class Forecaster:
         capital = options.cost[pipe, option] - options.cost[pipe, choices[0, pipe]]
         cost = capital + problem.objective.energy_worth * daily_energy
         effects = np.nan_to_num(np.clip(effects, -GREATEST_SHORTFALL, GREATEST_SHORTFALL))
-        return self._by_group(Forecast(pipe, option, cost, own_shortfall, effects, rows), choice)
+        return self._by_group(
+            Sensitivities(pipe, option, cost, own_shortfall, effects, rows), choice
+        )
 
     def _answer(
         self, run: Hydraulics, instant: int, choices: Indices, rows: Rows, model: int
@@ -213,7 +223,7 @@ class Forecaster:
             effects[move, row] = (margins - margins[0])[choice[move], pipe[move]]
         return total
 
-    def _by_group(self, single: Forecast, choice: Indices) -> Forecast:
+    def _by_group(self, single: Sensitivities, choice: Indices) -> Sensitivities:
         """A group's moves are its leader's, and sum those of all its pipes."""
         options = self.problem.options
         if not options.has_groups:
@@ -228,7 +238,7 @@ class Forecaster:
             np.add.at(totals, leaders_move, values)
             return np.asarray(totals[kept])
 
-        return Forecast(
+        return Sensitivities(
             pipe=single.pipe[kept],
             option=single.option[kept],
             cost=summed(single.cost).astype(np.float64),

@@ -1,4 +1,4 @@
-"""Which margins a forecast follows: the tightest, each at the instant where it is tightest."""
+"""The active constraints: the tightest margins, each at the instant where it is tightest."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkKind, WarningKind
 from cardio.network.graph import NONE, Flags, Floats, Indices
-from legacy_ports.design.evaluate.storage import alike_steps
+from legacy_ports.design.sensitivity.storage import alike_steps
 from legacy_ports.sizing.limits import (
     GREATEST_SHORTFALL,
     RATIO_WEIGHT,
@@ -57,7 +57,7 @@ def choose_models(problem: SizingProblem, run: Hydraulics, most_steps: int) -> M
     return Models(np.concatenate([steps, steady]), nearest)
 
 
-def watched_rows(problem: SizingProblem, run: Hydraulics, models: Models, most: int) -> Rows:
+def active_rows(problem: SizingProblem, run: Hydraulics, models: Models, most: int) -> Rows:
     system = problem.system
     valves = np.flatnonzero(system.is_kind(LinkKind.PRV, LinkKind.PSV, LinkKind.FCV))
     parts, first_place = [], 0
