@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from multiprocessing.connection import Connection
 
 import pytest
 
@@ -36,6 +37,23 @@ def test_a_worker_that_is_killed_while_idle_is_replaced():
             time.sleep(0.01)
         pool.submit(abs, -2)
         assert pool.results() == {1: 2}
+
+
+def die_if_a_message_is_long():
+    def send(connection, data):
+        if len(data) > 10_000:
+            os._exit(9)
+        os.write(connection.fileno(), data)
+
+    Connection._send = send
+    return bytes(10**6)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="patches the sending of POSIX")
+def test_no_result_is_so_long_that_a_worker_could_die_halfway_through_sending_it():
+    with Pool(1) as pool:
+        pool.submit(die_if_a_message_is_long)
+        assert pool.results() == {0: bytes(10**6)}
 
 
 def test_the_end_of_an_unrelated_child_is_no_loss():

@@ -74,7 +74,7 @@ class Pool(ExitStack, Generic[Result]):
         self._folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="pipedeck-")))
         (self._folder / _COMMON).write_bytes(pickle.dumps(common))
         self._idle = [self._worker() for _ in range(count)]
-        self._busy: dict[Future[Result], tuple[int, _Worker]] = {}
+        self._busy: dict[Future[Path], tuple[int, _Worker]] = {}
         self._submitted = 0
 
     @property
@@ -99,7 +99,7 @@ class Pool(ExitStack, Generic[Result]):
         for future in wait(self._busy, seconds, FIRST_COMPLETED).done:
             number, worker = self._busy.pop(future)
             try:
-                ended[number] = future.result()
+                ended[number] = _taken_from(future.result())
             except BrokenProcessPool:
                 self._refuse_unguarded_script(worker)
                 ended[number], worker = WorkerLost(), self._worker()
@@ -170,13 +170,13 @@ class _Worker(SpawnContext):
     def is_lost(self) -> bool:
         return self._process is not None and not self._process.is_alive()
 
-    def begin(self, work: Callable[..., Result], *arguments: object) -> Future[Result]:
+    def begin(self, work: Callable[..., Result], *arguments: object) -> Future[Path]:
         newborn = [] if self._process else [signal.SIGINT]  # it is born deaf to Ctrl-C
         try:
             with handling(newborn, signal.SIG_IGN):
-                return self._executor.submit(work, *arguments)
+                return self._executor.submit(_left_in_file, work, *arguments)
         except BrokenProcessPool as error:
-            lost: Future[Result] = Future()
+            lost: Future[Path] = Future()
             lost.set_exception(error)
             return lost
 
@@ -186,6 +186,18 @@ class _Worker(SpawnContext):
             self._process.kill()
         self._executor.shutdown(cancel_futures=True)
         return self._process.exitcode if self._process else None
+
+
+def _left_in_file(work: Callable[..., object], *arguments: object) -> Path:
+    """An executor waits for ever for the rest of a long result whose sender was killed."""
+    result = pickle.dumps(work(*arguments))
+    path = Path(tempfile.gettempdir(), f"result-{os.getpid()}")
+    path.write_bytes(result)
+    return path
+
+
+def _taken_from(path: Path) -> Any:
+    return pickle.loads(path.read_bytes())
 
 
 def _start(folder: Path) -> None:
