@@ -1,14 +1,17 @@
 """Changing demands, pumps and sources in a user's .inp file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cardio.epanet.editor import Editor, Point, as_field
 from cardio.epanet.inpfile import InpFile
 from cardio.epanet.rows import number
+from cardio.network import ConstantPower, Units
 
 CURVE_ID = "Designed"
 _PUMP_KEYWORDS = 3  # the place in a row at which they begin
+_CHORD_ERROR = 0.005  # m: how far the curve of a constant power lies above the true one, at most
+_POWER_POINTS = 400  # of that curve, which reach a head of 800 m
 
 
 def scale_demand(file: InpFile, factor: float) -> InpFile:
@@ -46,6 +49,44 @@ def with_pump_curve(file: InpFile, pump: str, points: Sequence[Point]) -> InpFil
     for flow, head in points:
         editor.append("CURVES", [curve, as_field(flow), as_field(head)], before="PUMPS")
     return editor.result()
+
+
+def with_powers_as_curves(file: InpFile, units: Units, powers: Mapping[str, float]) -> InpFile:
+    """The metric file with a head curve for each of these pumps that is still rated in kW.
+
+    EPANET 2.3 gives such a pump 1.341 times the head that 2.2 does; on a curve they agree.
+    """
+    editor = Editor(file)
+    for pump, power in powers.items():
+        (row,) = editor.named("PUMPS", pump)
+        pairs = zip(
+            row.fields[_PUMP_KEYWORDS::2], row.fields[_PUMP_KEYWORDS + 1 :: 2], strict=False
+        )
+        words = {keyword.upper()[:4]: (keyword, value) for keyword, value in pairs}
+        if words.keys() & {"HEAD", "POWE"} == {"HEAD"}:
+            continue
+        curve = editor.new_id(pump, "_power")
+        others = [field for word in ("SPEE", "PATT") for field in words.get(word, ())]
+        fields = [*row.fields[:_PUMP_KEYWORDS], "HEAD", curve, *others]
+        editor.rewrite(row, fields + [""] * (len(row.fields) - len(fields)))
+        remark = f";PUMP: a constant {power:g} kW; the first point only guides EPANET's iteration"
+        editor.append("CURVES", [remark], before="PUMPS")
+        for point in _power_curve(ConstantPower.from_power(units, power).head_times_flow):
+            editor.append("CURVES", [curve, *(f"{value:.7g}" for value in point)], before="PUMPS")
+    return editor.result()
+
+
+def _power_curve(head_times_flow: float) -> list[Point]:
+    """Points of H = K / Q at the heads e k², between which no chord is more than e too high.
+
+    EPANET starts midway between the first flow and the last, and on a hyperbola Newton's method
+    diverges from too great a flow. So the first chord is drawn back to a negative flow.
+    """
+    heads = [_CHORD_ERROR * k**2 for k in range(_POWER_POINTS, 0, -1)]
+    flows = [head_times_flow / head for head in heads]
+    slope = (heads[1] - heads[0]) / (flows[1] - flows[0])
+    first = (-flows[-1], heads[0] - slope * (flows[0] + flows[-1]))
+    return [first, *zip(flows, heads, strict=True)]
 
 
 def with_elevation(file: InpFile, source: str, elevation: float) -> InpFile:

@@ -25,8 +25,11 @@ class Editor:
         self._sections_before: dict[int, str] = {}  # new ones, by the line that follows
         self._sections: dict[str, list[Row]] = {}
         self._named: dict[tuple[str, str], list[Row]] = {}
+        self._headings: list[Row] = []
         for row in file.rows():
-            if not row.is_heading:
+            if row.is_heading:
+                self._headings.append(row)
+            else:
                 self._sections.setdefault(row.section, []).append(row)
                 by_pipe = row.section == "REACTIONS" and len(row.fields) == 3
                 name = unquoted(row.fields[1]) if by_pipe else row.id
@@ -76,7 +79,7 @@ class Editor:
     def append(self, section: str, fields: list[str], *, before: str | None = None) -> None:
         """Add a row at the end of a section. One that is missing is begun ahead of the section
         `before`, or else of the file's last, which is usually [END]."""
-        headings = [row for row in self._file.rows() if row.is_heading]
+        headings = self._headings
         if heading := next((row for row in headings if row.section == section), None):
             self.add_after((self.rows(section) or [heading])[-1], fields)
             return

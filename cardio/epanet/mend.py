@@ -25,9 +25,11 @@ from cardio.errors import InputError
 _MAX_FIELD_BYTES = 100
 _MAX_LINE_BYTES = 1000
 _MAX_MAGNITUDE = 1e15
+_MIN_MAGNITUDE = 1e-50  # below any rounding error, even of a single-precision export
+_MAX_TIME = 1e9  # of the hours, the minutes or the seconds
 _FACTORS_IN_A_ROW = 8  # which fit a line, however long each may be
 _SUFFIX_BYTES = 6
-_MAY_BE_OUT_OF_RANGE = re.compile(rb"[\x80-\xff]|nan|inf|[\d.]e\+?\d|\d{16}", re.IGNORECASE)
+_MAY_BE_OUT_OF_RANGE = re.compile(rb"[\x80-\xff]|nan|inf|[\d.]e[-+]?\d|\d{10}", re.IGNORECASE)
 _LEAST_FIELDS = {"PIPES": 3, "PUMPS": 3, "VALVES": 5}
 
 # The engine misreads lines with quoted fields, so it is given none. A blank in one, or a bracket
@@ -173,9 +175,12 @@ def _number_problem(row: Row) -> str | None:
         # EPANET ends a number at a foreign character and says nothing: a typeset minus makes it 0.
         if not field.isascii() and row.section not in ("COORDINATES", "OPTIONS", "TIMES"):
             return f"found {field}, expected a number in plain digits, without blanks"
-        value = number(field)
-        if value is not None and (math.isnan(value) or abs(value) > _MAX_MAGNITUDE):
-            return f"found {field}, expected a number no larger than {_MAX_MAGNITUDE:g}"
+        greatest = _MAX_TIME if row.section == "TIMES" or ":" in field else _MAX_MAGNITUDE
+        for value in filter(None, map(number, field.split(":"))):
+            if math.isnan(value) or abs(value) > greatest:
+                return f"found {field}, expected a number no larger than {greatest:g}"
+            if abs(value) < _MIN_MAGNITUDE and row.section != "COORDINATES":
+                return f"found {field}, expected 0 or a number no smaller than {_MIN_MAGNITUDE:g}"
     return None
 
 

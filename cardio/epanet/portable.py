@@ -14,6 +14,7 @@ from cardio.epanet.rows import (
     Row,
     is_quoted,
 )
+from cardio.epanet.stale import stale_rows
 
 _MAX_LINE_BYTES = 1023  # with the line's end; EPANET takes the rest for another line
 _WIDTH = 200  # characters of a line that is made here, each of at most four bytes
@@ -26,9 +27,10 @@ def portable(file: InpFile) -> InpFile:
     file = InpFile.from_text(text, file.name, engine_encoding(file))
     newline = "\r\n" if "\r\n" in text else "\n"
     rows = list(file.rows())
-    by_line = {row.index: row for row in rows}
+    stale = stale_rows(rows)
+    by_line = {row.index: row for row in rows if row.index not in stale}
     restated: dict[int, list[Row]] = {}
-    for row in restate_epanet_1(rows, []):
+    for row in restate_epanet_1(list(by_line.values()), []):
         restated.setdefault(row.index, []).append(row)
     table_names = plain_table_names(rows, file.encoding)
 
@@ -37,7 +39,7 @@ def portable(file: InpFile) -> InpFile:
     for index, line in enumerate(file.lines[: end + 1]):
         own = by_line.get(index)
         body = line.rstrip("\r\n")
-        data, semicolon, comment = body.partition(";")
+        data, semicolon, comment = (";" * (index in stale) + body).partition(";")
         data = _with_plain_blanks(data, own)
         pieces = [data + semicolon + comment]
         new_rows = [with_tables_renamed(row, table_names) for row in restated.get(index, ())]

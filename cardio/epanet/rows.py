@@ -138,6 +138,10 @@ def number_places(row: Row) -> list[int]:
         places = range(1, count)
     elif row.section == "STATUS" or (row.section == "OPTIONS" and not _names_something(row)):
         places = (count - 1,)
+    elif row.section == "CONTROLS":  # LINK id setting IF NODE id ABOVE level, or AT TIME time
+        places = (2, 5 if row.fields[3:4] and row.fields[3].upper() == "AT" else 7)
+    elif row.section == "RULES" and not row.begins("RULE"):  # IF SYSTEM TIME > time, or an ID first
+        places = range(4, count)
     names = table_places(row)
     return [place for place in places if 0 < place < count and place not in names]
 

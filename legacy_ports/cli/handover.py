@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import shlex
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +15,7 @@ from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import InputPath, OutputPath
 from legacy_ports.cli.output import Output, check_outputs, paths_in
 from legacy_ports.handover.document import document
-from legacy_ports.handover.provenance import Provenance, fingerprint, is_stream
+from legacy_ports.handover.provenance import Provenance, command_text, fingerprint, is_stream
 from legacy_ports.render.designs import design_of
 from legacy_ports.render.exports import CSV_TABLES, csv_files, features
 from legacy_ports.results import Design
@@ -36,7 +35,7 @@ def prepare(args: argparse.Namespace, command_line: Sequence[str]) -> Provenance
     if args.geojson is not None:
         _check_coordinates(args)
     inputs = tuple(map(fingerprint, paths_in(args, InputPath)))
-    return Provenance(inputs, shlex.join(["pipedeck", *command_line]) if command_line else None)
+    return Provenance(inputs, command_text(["pipedeck", *command_line]) if command_line else None)
 
 
 def _check_coordinates(args: argparse.Namespace) -> None:

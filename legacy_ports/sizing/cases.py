@@ -38,6 +38,10 @@ class DesignCase:
     only_if_twinned: bool = False  # without a twin, the closure cuts customers off
     pressure_driven: bool = False  # by the file's own demand model; else demands are met in full
 
+    def name_as_run(self, last: int) -> str:
+        """EPANET goes on to the end of its last step, which may lie beyond the span."""
+        return self.name.replace(f" to {elapsed(self.duration)}", f" to {elapsed(int(last))}")
+
 
 def span(seconds: int) -> DesignCase:
     return DesignCase(f"0:00 to {elapsed(seconds)}", duration=seconds)

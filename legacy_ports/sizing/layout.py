@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
+from cardio.epanet.edit_plant import with_powers_as_curves
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Floats, Indices
 from cardio.sizing import PipeSize
@@ -127,4 +128,7 @@ def sized_file(problem: SizingProblem, layout: Layout) -> tuple[InpFile, dict[st
     file = edit_pipes(problem.file, edits)
     for change in layout.changes:
         file = change.applied_to(file)
+    powers = {system.link_ids[p.link]: p.power for p in system.described.pumps if p.power}
+    if powers and system.units.metric:
+        file = with_powers_as_curves(file, system.units, powers)
     return add_twins(file, twins) if twins else (file, {})

@@ -20,6 +20,7 @@ from tests.conftest import FIXTURES
 
 ODD_NUMBERS = [
     *["0", "0.", "-1", "-1.", "1", "2", "9", "1.E30", "1.E300", "1.E-300", "-1.E9", "99999"],
+    *["1e-308", "1e-40", "1e14", "24:1e30"],
     *[".0001", "1e999", "NaN", "3*1", "1,5", "1O.", "''", "*****", ""],
 ]
 ODD_BYTES = b"0123456789 .,-+E\t\n\r&$/!'\"=()*;\0\x1a\xff\xa0"
@@ -36,6 +37,9 @@ ARGUMENTS = {
     "kinney_flow_rule": ["kinney", GRAVITY, "--prices", PRICES, "--flow-rule", "FILE"],
     "lpg_problem": ["lpg", "FILE", "--starts", "1"],
 }
+# What sizes a damaged network that `flow` has accepted, with the same prices and limit.
+SIZERS = [["design", *DESIGN[6:]], ["branched"], ["kinney"], ["ncost"], ["wood"]]
+SIZERS += [["lpg", "--starts", "1"]]
 SLOW = {"design": 0.2, "lpg": 0.5}  # weights, so that these do not take all the time
 
 
@@ -113,6 +117,13 @@ def run_case(seed, folder):
     path.write_bytes(data)
     as_json = rng.random() < 0.5
     arguments = [path if argument == "FILE" else argument for argument in arguments]
+    status = checked_run(arguments, as_json)
+    if status != 2 and arguments[0] == "flow" and b"[PIPES]" in data:
+        checked_run([*rng.choice(SIZERS), path, *DESIGN[2:6]], as_json)
+    return status
+
+
+def checked_run(arguments, as_json):
     status, out, err = run(arguments + ["--json"] * as_json)
     assert status in (0, 1, 2)
     assert ("pipedeck: error: " in err) == bool(status)

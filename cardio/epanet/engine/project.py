@@ -181,18 +181,26 @@ class ToolkitProject:
 
     def _explained(self, error: EngineError, report: bytes) -> InputError:
         """The causes that the report gives for `error`, each at its line of the user's file."""
-        rows: dict[str, list[Row]] = {}
+        rows: dict[tuple[str, str], list[Row]] = {}  # by the rule that they are in, and their echo
+        rule = ""
         for row in self.rows:
-            rows.setdefault(" ".join(as_written(engine_line(row)).split()), []).append(row)
+            words = as_written(engine_line(row)).split()
+            if row.section == "RULES" and row.begins("RULE"):
+                rule = " ".join(words[1:])
+            rows.setdefault(("", " ".join(words)), []).append(row)
+            if row.section == "RULES":
+                rows.setdefault((rule, _without_minutes(words)), []).append(row)
         text = as_written(report.decode(self._mended.encoding, "replace"))
         lines = [line.strip() for line in text.split("\n")]
         causes = []
         for line, echo in zip(lines, [*lines[1:], ""], strict=True):
             if not re.match(r"(Input )?Error \d+", line) or line.startswith(f"Error {error.code}:"):
                 continue
-            same = rows.get(" ".join(echo.split()), [])
+            same = rows.get(("", " ".join(echo.split())), [])
+            if named := re.search(r"following line of Rule (.*):$", line):
+                same = rows.get((named[1], _without_minutes(echo.split())), same)
             same = [row for row in same if f"[{row.section}]" in line] or same
-            cause = reworded(line)
+            cause = reworded(line).replace("following line of ", "")
             # Of two equal lines it is the later that repeats an ID.
             causes.append(
                 self.file.locate(same[-1], cause) if same else f"{self.file.name}: {cause}"
@@ -201,6 +209,11 @@ class ToolkitProject:
         if len(causes) > _MAX_ERRORS_SHOWN:
             causes[_MAX_ERRORS_SHOWN:] = [f"and {len(causes) - _MAX_ERRORS_SHOWN} more errors"]
         return InputError("\n".join(causes) or str(error))
+
+
+def _without_minutes(words: list[str]) -> str:
+    """A line of a rule. The engine cuts a time at its colon as it reads it, and echoes it so."""
+    return " ".join(word.partition(":")[0] for word in words)
 
 
 @contextmanager

@@ -47,7 +47,7 @@ class Engine:
     """
 
     def __init__(self, file: InpFile, *, with_solver: bool = True) -> None:
-        self._project = project = ToolkitProject(file)
+        self._project = project = ToolkitProject(file, with_solver=with_solver)
         try:
             self.description = network = describe(project)
         except BaseException:

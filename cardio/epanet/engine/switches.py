@@ -113,9 +113,9 @@ class Switches:
             _, then_count, else_count, _ = self._call("getrule", rule)
             for branch, count in (("then", then_count), ("else", else_count)):
                 for action in range(1, count + 1):
-                    link, status, setting = self._call(f"get{branch}action", rule, action)
-                    row = next(rows)
-                    if setting != EN.MISSING:  # the extension cuts it to an integer
-                        setting = parse_number(row.fields[-1]) or 0.0
+                    # The extension cuts the setting to an integer, on Windows of 32 bits.
+                    link, status, _ = self._call(f"get{branch}action", rule, action)
+                    written = parse_number(next(rows).fields[-1]) or 0.0
+                    setting = EN.MISSING if status >= EN.R_IS_OPEN else written
                     actions.setdefault(link - 1, []).append((branch, rule, action, status, setting))
         return actions

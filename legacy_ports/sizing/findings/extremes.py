@@ -70,7 +70,7 @@ def by_case(problem: SizingProblem, run: Hydraulics, margins: Floats) -> tuple[L
         margin = float(margins[instants, node].min())
         fastest = speeds[instants].max(axis=0)
         result = LoadingResult(
-            name=problem.cases[number].name,
+            name=problem.cases[number].name_as_run(run.seconds[instants[-1]]),
             hour=int(run.seconds[instants[at]]) / SECONDS_PER_HOUR,
             min_margin=margin if np.isfinite(margin) else None,
             node=system.node_ids[node] if np.isfinite(margin) else None,

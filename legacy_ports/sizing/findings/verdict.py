@@ -86,7 +86,8 @@ def _scope(problem: SizingProblem, run: Hydraulics) -> str:
     at_rest = ", and at rest" * any(case.kind == "rest" for case in cases)
     if not cases[0].duration:
         return f"in {instants}" + (at_rest or " only" * problem.system.schedule.varies)
-    over = f"over {cases[0].name} ({counted(int((run.case == 0).sum()), 'step')})"
+    steps = run.seconds[run.case == 0]
+    over = f"over {cases[0].name_as_run(steps[-1])} ({counted(steps.size, 'step')})"
     return (f"{over}, and in {instants}" if instants else over) + at_rest
 
 
