@@ -21,6 +21,7 @@ from legacy_ports.alperovits_shamir.searches.gradient import (
 from legacy_ports.alperovits_shamir.searches.slp import Multistart
 from legacy_ports.alperovits_shamir.searches.starts import initial_flows
 from legacy_ports.common.clock import Clock
+from legacy_ports.common.signals import keep_result, stop_requested
 from legacy_ports.lp import Solver
 from legacy_ports.lp.problem import Floats
 
@@ -98,10 +99,11 @@ def lpg(
         raise ValueError(f"time_limit must be above 0, not {time_limit}")
     if corrected and as_published:
         raise ValueError("corrected and as_published exclude each other")
-    clock = Clock(seconds_allowed(starts, time_limit))
+    clock = Clock(seconds_allowed(starts, time_limit), stop_requested)
     progress = progress or (lambda *_: None)
     designer = designer_of(problem, as_published=as_published, solver=solver)
     flows = initial_flows(designer.formulation.system)
+    keep_result()
     if not designer.formulation.movable:
         result = result_of(designer, method, flows, [fixed_flow_design(designer, flows)])
     elif method == "slp":

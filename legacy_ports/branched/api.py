@@ -17,6 +17,7 @@ from legacy_ports.branched.problem import branched_problem
 from legacy_ports.branched.result import BranchedResult, result_of
 from legacy_ports.branched.scheme import scheme_of
 from legacy_ports.common.clock import Clock
+from legacy_ports.common.signals import stop_requested
 from legacy_ports.sizing.audit import audit_layout
 from legacy_ports.sizing.requirements import Requirements
 
@@ -88,7 +89,7 @@ def branched(
         scheme = scheme_of(engine.description, file.name)
     problem = branched_problem(file, asked, scheme, lift_of(scheme, terms, asked))
 
-    highest, clock, best = ceiling(problem), Clock(time_limit), None
+    highest, clock, best = ceiling(problem), Clock(time_limit, stop_requested), None
     for reserve in RESERVES:
         if (found := optimum(problem, highest.lift, clock, reserve)) is None:
             break

@@ -20,6 +20,7 @@ from legacy_ports.branched.lift import ChosenLift
 from legacy_ports.branched.problem import BranchedProblem
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import keep_result
 from legacy_ports.lp import highs
 from legacy_ports.sizing.layout import LEAST_SHARE, Layout, tapered
 from legacy_ports.sizing.limits import TOLERANCE
@@ -72,6 +73,7 @@ def optimum(
         passed = np.unique(limits[limits < min(candidate.lift, candidate.up_to) - ROUNDING])
         if not passed.size:
             best = candidate
+            keep_result()
             continue
         if best and clock.expired():
             waiting.append(candidate)

@@ -68,7 +68,7 @@ class BranchedResult(Design):
     lower_bound : float
         No design within the model costs less.
     search_complete : bool
-        Whether the solver proved that the bound is reached; False if the time ran out.
+        Whether the solver proved that the bound is reached; False if the search was cut short.
     programs_solved : int
         The number of linear programs.
     problem : BranchedProblem
@@ -119,7 +119,7 @@ def result_of(
     least = min(found.lower_bound, design.total_cost)
     model = (
         f"by {counted(found.programs_solved, 'linear program')}"
-        f"{'' if found.proven else ', until the time ran out'}; the model is {_scope(problem)}"
+        f"{'' if found.proven else ', until it was cut short'}; the model is {_scope(problem)}"
     )
     settings, *others = design.inputs
     lift_settings = Table.of_settings(terms.settings(design.units)).rows
@@ -139,7 +139,7 @@ def result_of(
             "The search ran to its end and makes no random choice: given the time to do so, the "
             "same command, inputs and versions give the same design."
             if found.proven
-            else "The time limit ended the search, so the same command may find another design."
+            else "The search was cut short, so the same command may find another design."
         ),
         pipes=tuple(_pieces(problem, layout, height)),
         lift=height,

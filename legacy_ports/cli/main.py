@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -23,10 +22,11 @@ from legacy_ports.cli.output import (
     json_text,
     listing_text,
     paths_in,
+    print_text,
     write_files,
 )
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.common.signals import STOP_SIGNALS, handling
+from legacy_ports.common.signals import keep_result, one_command, was_cut_short
 
 NO_ANSWER = 1
 BAD_INPUT = 2
@@ -34,6 +34,8 @@ INTERRUPTED = 130
 CLOSED_PIPE = 141
 EXPECTED_ERRORS = (InputError, MissingExtra, NoSolution, OSError, MemoryError)
 _PROBLEMS_SHOWN = 5
+_OF_MANY_RUNS = {"batch", "reproduce"}  # in which a run that was cut short would pass for whole
+_CUT_SHORT = "interrupted: this is the best that was found so far, and a full run may do better"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,7 +77,7 @@ def run_command_line(argv: list[str], when_loaded: Callable[[], None] = lambda: 
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with handling(STOP_SIGNALS, signal.default_int_handler):
+        with one_command(keeps_results=_OF_MANY_RUNS.isdisjoint(argv[:1])):
             return _run(argv, when_loaded)
     except SystemExit as stop:  # argparse has printed the help or a usage error
         return stop.code if isinstance(stop.code, int) else BAD_INPUT
@@ -160,6 +162,7 @@ def _output_of(name: str, args: argparse.Namespace) -> Output:
             notes.append(str(warning.message))
         else:
             warnings.warn(warning.message, stacklevel=1)
+    notes += [_CUT_SHORT] * was_cut_short()
     once_each = list(dict.fromkeys([*notes, *output.warnings]))
     return output._replace(warnings=once_each, files=files_of(args, output))
 
@@ -175,17 +178,17 @@ def _run(argv: list[str], when_loaded: Callable[[], None]) -> int:
     args = command_parser(name).parse_args(argv[1:])
     when_loaded()
     output = execute(name, args, argv)
-    if output.files:
-        write_files(output.files, paths_in(args, InputPath))
+    keep_result()
+    unwritten = write_files(output.files, paths_in(args, InputPath))
     text = json_text(name, output) if args.json else listing_text(args, output)
-    sys.stdout.write(text if text.endswith("\n") or not text else text + "\n")
-    sys.stdout.flush()
+    unwritten += print_text(text)
     for warning in output.warnings:
         print(f"pipedeck: warning: {warning}", file=sys.stderr)
-    if output.failure is None:
-        return 0
-    print(f"pipedeck: error: {output.failure}", file=sys.stderr)
-    return output.failure_status
+    for error in filter(None, [output.failure, *unwritten]):
+        print(f"pipedeck: error: {error}", file=sys.stderr)
+    if unwritten:
+        return BAD_INPUT
+    return 0 if output.failure is None else output.failure_status
 
 
 def _overview(argv: list[str]) -> int:

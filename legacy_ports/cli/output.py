@@ -151,11 +151,31 @@ def files_of(args: argparse.Namespace, output: Output) -> dict[str, str | bytes]
     return files
 
 
-def write_files(files: Mapping[str, str | bytes], inputs: Iterable[str]) -> None:
-    refuse_overwriting(files, inputs)
+def write_files(files: Mapping[str, str | bytes], inputs: Iterable[str]) -> list[str]:
+    """Write every file that can be written, and return a message for each of the others."""
+    protected, unwritten = Inputs(inputs), []
     for path, content in files.items():
-        os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-        write_atomically(path, content)
+        try:
+            protected.refuse(path)
+            os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
+            write_atomically(path, content)
+        except InputError as error:
+            unwritten.append(str(error))
+        except OSError as error:
+            unwritten.append(f"{path}: was not written: {error.strerror}")
+    return unwritten
+
+
+def print_text(text: str) -> list[str]:
+    """As `write_files`, for standard output. Raises BrokenPipeError if its reader has gone."""
+    try:
+        sys.stdout.write(text if text.endswith("\n") or not text else text + "\n")
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        return [f"standard output: was not written: {error.strerror}"]
+    return []
 
 
 def _extension(path: str) -> str:

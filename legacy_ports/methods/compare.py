@@ -11,7 +11,9 @@ from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 from cardio.errors import InputError
+from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import keep_result, stop_requested
 from legacy_ports.common.workers import Pool
 from legacy_ports.design import design
 from legacy_ports.hydraulics import Audit
@@ -25,9 +27,12 @@ from legacy_ports.methods.wood import by_wood
 DEFAULT_SECONDS = 60.0
 SEARCH_SHARE = 0.7  # of a method's time, for a search that can stop itself with a design in hand
 GRACE_SECONDS = 2.0
+POLL_SECONDS = 0.05  # between looks at Ctrl-C
 _SLOW_TO_LOAD = ("highspy", "scipy.sparse.linalg", "legacy_ports.wood.local_search")
 
-Status = Literal["feasible", "not feasible", "no design", "out of time", "does not apply"]
+Status = Literal[
+    "feasible", "not feasible", "no design", "out of time", "interrupted", "does not apply"
+]
 
 
 class Contender(NamedTuple):
@@ -83,17 +88,26 @@ def compare(
             if reason := why_not(task, contender.command.split()[0]):
                 yield Showing(contender, "does not apply", reason)
                 continue
+            if stop_requested():
+                yield Showing(contender, "interrupted", "not run")
+                continue
             progress(contender)
             if pool is None:
                 pool = stack.enter_context(Pool[Any](1))
                 pool.submit(_load_libraries)
                 pool.results()
             pool.submit(showing_of, contender, task, allowance)
-            match list(pool.collect(allowance.seconds + GRACE_SECONDS).values()):
+            clock = Clock(allowance.seconds + GRACE_SECONDS, stop_requested)
+            while not (ended := pool.collect(POLL_SECONDS)) and clock.allows_more():
+                pass
+            match list(ended.values()):
                 case [Showing() as showing]:
+                    keep_result()
                     yield showing
                 case [lost]:
                     yield Showing(contender, "no design", str(lost))
+                case _ if stop_requested():
+                    yield Showing(contender, "interrupted", "stopped without a design")
                 case _:
                     stack.close()
                     pool = None

@@ -13,6 +13,7 @@ import numpy as np
 from cardio.network import Junction
 from cardio.wording import listed
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import keep_result, stop_requested
 from legacy_ports.methods.friction import Duties, depends_on_duty, duty_at, usual_duties
 from legacy_ports.methods.obstacles import check_applies
 from legacy_ports.methods.prices import NOT_BUILT
@@ -69,6 +70,10 @@ def run_rounds(
         flows = design.audit.state.flows
         if design.audit.feasible and (asked.is_matched or not needs_matching):
             break
+        if design.audit.feasible:
+            keep_result()
+        if any(each.audit.feasible for each in designs) and stop_requested():
+            break
         is_near = asked.is_matched and _rank(design)[0] < NEAR_MISS
         if needs_matching and number <= MATCHING_ROUNDS and not is_near:
             asked = Round(task, _duties_of(design, asked), flows, is_matched=True)
@@ -119,8 +124,8 @@ def _judged(
                 listed="after",
             ),
         ],
-        repeatability="The same command, inputs and versions give the same design, unless a time "
-        "limit ends the search; a warning says so if it did.",
+        repeatability="The same command, inputs and versions give the same design, unless the "
+        "search is cut short; a warning says so if it was.",
         data={
             "method": method,
             "own_cost": proposal.own_cost,

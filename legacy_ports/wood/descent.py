@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cardio.network.graph import Floats
+from legacy_ports.common.signals import stop_requested
 from legacy_ports.wood.departures import Rules
 from legacy_ports.wood.gradient import gradient
 from legacy_ports.wood.model import CostModel, Design
@@ -61,6 +62,8 @@ class Search:
             self._make_feasible()
             while not self.state.fixed.all():
                 progress(float(self.state.fixed.mean()))
+                if self.corrected and stop_requested():
+                    raise Stuck("it was interrupted")
                 slope = self._choose_direction()
                 descent = self._descend(slope)
                 if descent.converged and self._come_within_sizes(descent):

@@ -9,6 +9,7 @@ import numpy as np
 
 from cardio.network.graph import Floats
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import keep_result, stop_requested
 from legacy_ports.wood import tabu
 from legacy_ports.wood.changes import Changes, paired_changes, single_changes
 from legacy_ports.wood.model import UNSOLVABLE, CostModel, Design
@@ -28,11 +29,14 @@ def refine(
     Raises NoSolution if that design is not within the pressure limits.
     """
     first, *others = starts
+    keep_result()
     progress("local search", 0.0)
     best = improve(model, first, history)
     if not best.feasible:
         others += [np.full_like(first, size) for size in model.sizes[[-1, 0]]]
     for done, start in enumerate(others, 1):
+        if best.feasible and stop_requested():
+            break
         progress("local search", done / (len(others) + 1))
         moves = History()
         design = improve(model, start, moves)
@@ -58,7 +62,7 @@ def improve(model: CostModel, diameters: Floats, history: History) -> Design:
     design = model.converged(np.where(model.existing, model.start, nearest))
     history.record("local", design)
     history.accept(design)
-    while True:
+    while not (design.feasible and stop_requested()):
         singles, pressures = single_changes(model, design)
         better = _adopt_together(model, design, singles, history)
         if better is design:
@@ -67,8 +71,9 @@ def improve(model: CostModel, diameters: Floats, history: History) -> Design:
             pairs = paired_changes(model, design, singles, pressures)
             better = _adopt(model, design, pairs, history)
         if better is design:
-            return design
+            break
         design = better
+    return design
 
 
 def _adopt_together(model: CostModel, design: Design, singles: Changes, history: History) -> Design:

@@ -9,6 +9,7 @@ import numpy as np
 from cardio.network.graph import Floats
 from cardio.wood import WoodDeck
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.common.signals import keep_result, was_cut_short
 from legacy_ports.common.system360 import Arithmetic, is_system360
 from legacy_ports.hydraulics import Audit, audit
 from legacy_ports.wood import departures
@@ -137,10 +138,13 @@ def _run_as_listed(model: CostModel, progress: Progress) -> _FinishedSearch:
 def _improved(default: _FinishedSearch, progress: Progress) -> _FinishedSearch:
     """The corrected design, at no more than the cost of the listing's, which is feasible."""
     listed, design = default.model, default.design
+    keep_result()
     with suppress(NoSolution):
         run = _run_corrected(listed.deck, progress, design.diameters)
         if run.design.cost <= design.cost:
             return run
+        if was_cut_short():
+            return default
         repriced = listed.converged(run.design.diameters)
         if repriced.cost < design.cost:
             run.history.record("local", repriced)

@@ -15,6 +15,7 @@ from contextlib import suppress
 import numpy as np
 
 from cardio.network.graph import Floats
+from legacy_ports.common.signals import stop_requested
 from legacy_ports.wood.changes import single_changes
 from legacy_ports.wood.model import CostModel, Design
 
@@ -39,6 +40,8 @@ def explore(model: CostModel, start: Design, progress: Callable[[str, float], No
     shaken = max(LEAST_SHAKEN, len(free) // 4)
     with suppress(FloatingPointError, np.linalg.LinAlgError):  # it may stray; its best still stands
         for step in range(1, STEPS + 1):
+            if stop_requested():
+                return walk.best
             if (walk.steps_since_best + 1) % PATIENCE:
                 walk.step()
             elif not walk.best.feasible:
@@ -51,6 +54,8 @@ def explore(model: CostModel, start: Design, progress: Callable[[str, float], No
 
         if len(free) <= MOST_RANDOM_PIPES and _limits_bind(model, walk.best):
             for step in range(RANDOM_STEPS):
+                if stop_requested():
+                    return walk.best
                 if step % (STEPS_PER_PIPE * len(free)):
                     walk.step()
                 else:

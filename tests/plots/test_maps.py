@@ -4,6 +4,9 @@ from dataclasses import replace
 from itertools import combinations
 
 import pytest
+from legacy_ports.plots.outline import outline_of
+from legacy_ports.plots.scale import Scale, scale_of
+from legacy_ports.plots.sizing import change_of
 
 from cardio.epanet import InpFile
 from cardio.flow import FlowDeck
@@ -13,9 +16,6 @@ from legacy_ports.design import design
 from legacy_ports.design.result import Work
 from legacy_ports.hydraulics import flow
 from legacy_ports.plots import figure
-from legacy_ports.plots.outline import outline_of
-from legacy_ports.plots.scale import Scale, scale_of
-from legacy_ports.plots.sizing import change_of
 
 PUMPED = """[JUNCTIONS]
 A 0 0
