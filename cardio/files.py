@@ -170,7 +170,10 @@ def refuse_protected(path: FilePath) -> None:
 
 
 def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
-    """A table with a heading row. Text that a spreadsheet would run gets a leading apostrophe."""
+    """A table with a heading row. Text that a spreadsheet would run gets a leading apostrophe.
+
+    Beyond ASCII it starts with a byte-order mark, without which Excel does not read it as UTF-8.
+    """
     import csv
 
     records = [{name: _cell(value) for name, value in row.items()} for row in rows]
@@ -178,7 +181,7 @@ def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     writer = csv.DictWriter(text, list({name: None for record in records for name in record}))
     writer.writeheader()
     writer.writerows(records)
-    return text.getvalue()
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def _cell(value: object) -> object:

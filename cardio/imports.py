@@ -5,11 +5,12 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Literal
 
-Extra = Literal["plot", "epanet"]
+Extra = Literal["plot", "epanet", "gis"]
 
 _MODULE_AND_PACKAGE = {
     "plot": ("matplotlib", "matplotlib"),
     "epanet": ("epanet_plus", "epanet-plus"),
+    "gis": ("pyogrio", "pyogrio pyproj"),
 }
 
 

@@ -6,17 +6,19 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from cardio.batch.digits import half_unit
-from cardio.errors import InputError, Problem, quoted
-from cardio.files import FilePath, csv_text, load
-from cardio.sizing.sheet import Heading, SheetRow, read_sheet
+from cardio.errors import InputError, quoted
+from cardio.files import FilePath, csv_text
+from cardio.tables import Column, Row, TableLayout, open_table
 
 ENDING = ".expected.csv"
 
-_HEADINGS = (
-    Heading("name", ("path",)),
-    Heading("value", ("expected", "published")),
-    Heading("tolerance", required=False),
-    Heading("source", required=False),
+_EXPECTED = TableLayout(
+    "expected values",
+    Column("name", aliases=("path",)),
+    Column("value", aliases=("expected", "published")),
+    Column("tolerance", required=False),
+    Column("source", required=False),
+    ordered=True,
 )
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,2})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
@@ -40,13 +42,13 @@ class ExpectedValue(NamedTuple):
 
 
 def read_expected(path: FilePath) -> list[ExpectedValue]:
-    source = load(path)
+    table = open_table(path, _EXPECTED)
     values, problems = [], []
-    for row in read_sheet(source, _HEADINGS).lines:
+    for row in table.rows():
         try:
             values.append(_value(row))
         except ValueError as error:
-            problems.append(Problem(str(error), source.name, row.number))
+            problems.append(table.fault(row, str(error)))
     if problems:
         raise InputError(*problems)
     return values
@@ -75,7 +77,7 @@ def recorded(value: Any) -> Decimal | int | str:
     return value if isinstance(value, int) else " ".join(str(value).split())
 
 
-def _value(row: SheetRow) -> ExpectedValue:
+def _value(row: Row) -> ExpectedValue:
     # An apostrophe keeps a spreadsheet from running or rounding a cell.
     cells = {name: text.removeprefix("'") for name, text in row.texts.items()}
     for name in ("value", "tolerance"):

@@ -2,16 +2,13 @@
 
 import json
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from cardio.errors import InputError
+from cardio.network.crs import WGS_84, transformed
+from cardio.network.wkb import Point
 
-Point = tuple[float, float]
-
-LONGITUDE_AND_LATITUDE = "urn:ogc:def:crs:OGC:1.3:CRS84"
-_CRS = re.compile(r"(?:(EPSG|ESRI):)?([1-9][0-9]{3,5})", re.IGNORECASE)
+_DECIMALS = 8  # of a degree: a millimetre
 
 
 class Feature(NamedTuple):
@@ -21,32 +18,16 @@ class Feature(NamedTuple):
     properties: Mapping[str, object]
 
 
-def crs_name(crs: str) -> str:
-    """The URN of a system given as "EPSG:27700". Whether the code exists is not checked."""
-    if not (match := _CRS.fullmatch(crs.strip())):
-        raise InputError(f"found {crs!r}, expected an EPSG or ESRI code, such as EPSG:27700")
-    authority, code = (match[1] or "EPSG").upper(), match[2]
-    if (authority, code) == ("EPSG", "4326"):  # whose own order is latitude first
-        return LONGITUDE_AND_LATITUDE
-    return f"urn:ogc:def:crs:{authority}::{code}"
-
-
-def could_be_degrees(points: Iterable[Point]) -> bool:
-    return all(abs(x) <= 180 and abs(y) <= 90 for x, y in points)
-
-
 def geojson_text(features: Iterable[Feature], crs: str | None = None) -> str:
-    """One collection, a feature a line. Coordinates are written as they are given.
-
-    `crs` goes in the member of that name, from GeoJSON's 2008 specification. RFC 7946 dropped it,
-    but GDAL, and so QGIS, reads it.
-    """
-    members = ['"type": "FeatureCollection"']
+    """One collection, a feature a line: in WGS 84, as RFC 7946 asks, if their `crs` is known."""
     if crs is not None:
-        members.append('"crs": ' + _json({"type": "name", "properties": {"name": crs_name(crs)}}))
+        features = (feature._replace(points=_degrees(feature.points, crs)) for feature in features)
     lines = ",\n".join(_json(_feature(feature)) for feature in features)
-    members.append(f'"features": [\n{lines}\n]')
-    return "{\n" + ",\n".join(members) + "\n}\n"
+    return f'{{\n"type": "FeatureCollection",\n"features": [\n{lines}\n]\n}}\n'
+
+
+def _degrees(points: Sequence[Point], crs: str) -> list[Point]:
+    return [(round(x, _DECIMALS), round(y, _DECIMALS)) for x, y in transformed(points, crs, WGS_84)]
 
 
 def _feature(feature: Feature) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The CSV tables that go with a network to be sized."""
+"""The tables that go with a network to be sized."""
 
 from cardio.sizing.catalogue import PipeSize, read_costs
 from cardio.sizing.pipe_rules import PipeRule, read_pipe_rules

@@ -1,12 +1,13 @@
 """The catalogue: the pipes on offer, and their prices."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from cardio.errors import quoted
-from cardio.files import FilePath
 from cardio.network import Units
-from cardio.sizing.columns import DIAMETERS, check_range, place_of, read_rows, refuse
-from cardio.sizing.sheet import Heading
+from cardio.sizing.columns import DIAMETERS, check_range, refuse
+from cardio.tables import Column, Headings, TableLayout, TableSource, open_table
+from cardio.tables.units import DIAMETER, PRESSURE, PRICE_PER_LENGTH, ROUGHNESS
 
 UNIT_COSTS = (0.0, 1e12)
 ROUGHNESSES = (1e-9, 1e4)
@@ -14,21 +15,41 @@ RATINGS = (1e-3, 1e5)
 BORE_RATIOS = (0.4, 2.0)  # an inner diameter against its nominal one: beyond, a unit is wrong
 ACTIONS = ("new", "replace", "twin", "line")
 
-_HEADINGS = (
-    Heading("diameter", ("diam", "size"), (0.0, DIAMETERS[1])),
-    Heading("unit_cost", ("cost", "price", "unit price"), UNIT_COSTS),
-    Heading("name", ("product",), required=False, extra=True),
-    Heading("material", required=False, extra=True),
-    Heading(
-        "inner_diameter",
-        ("internal diameter", "inside diameter", "bore"),
-        (0.0, DIAMETERS[1]),
-        required=False,
-        extra=True,
+_SIZES = (0.0, DIAMETERS[1])
+_optional = partial(Column, required=False, extra=True)
+_COSTS = TableLayout(
+    "costs",
+    Column(
+        "diameter",
+        DIAMETER,
+        _SIZES,
+        (
+            "diam",
+            "dia",
+            "size",
+            "nominal diameter",
+            "nominal size",
+            "pipe size",
+            "pipe diameter",
+            "dn",
+        ),
     ),
-    Heading("roughness", (), (0.0, ROUGHNESSES[1]), required=False, extra=True),
-    Heading("max_pressure_head", (), (0.0, RATINGS[1]), required=False, extra=True),
-    Heading("action", required=False, extra=True, words=ACTIONS),
+    Column(
+        "unit_cost",
+        PRICE_PER_LENGTH,
+        UNIT_COSTS,
+        ("cost", "price", "unit price", "rate", "unit rate"),
+        unit_from="per",
+    ),
+    _optional("name", aliases=("product",), label=True),
+    _optional("material"),
+    _optional("inner_diameter", DIAMETER, _SIZES, ("internal diameter", "inside diameter", "bore")),
+    _optional("roughness", ROUGHNESS, (0.0, ROUGHNESSES[1])),
+    _optional("max_pressure_head", PRESSURE, (0.0, RATINGS[1]), ("max pressure",)),
+    _optional("action", words=ACTIONS),
+    _optional("per", aliases=("unit", "units", "uom")),
+    sheets=("cost", "price", "catalog"),
+    ordered=True,
 )
 
 
@@ -105,15 +126,25 @@ class PipeSize:
         return self.name or " ".join(part for part in parts if part)
 
 
-def read_costs(path: FilePath, *, units: Units | None = None) -> tuple[PipeSize, ...]:
+def read_costs(
+    path: TableSource,
+    *,
+    units: Units | None = None,
+    specific_gravity: float = 1.0,
+    columns: Headings = None,
+) -> tuple[PipeSize, ...]:
     """Read a price list or a catalogue.
 
     Parameters
     ----------
-    path : str or path-like
-        A CSV file with the columns `diameter,unit_cost` and perhaps others of `PipeSize`.
+    path : str, path-like or data frame
+        A table with the columns `diameter,unit_cost` and perhaps others of `PipeSize`.
     units : Units, optional
-        The network's units, against which any unit in a heading is checked.
+        The network's units, into which any unit in a heading or a cell is converted.
+    specific_gravity : float, optional
+        Of the water, to turn a pressure such as psi into a head.
+    columns : mapping of str to str, optional
+        The table's own heading for a column.
 
     Returns
     -------
@@ -131,13 +162,8 @@ def read_costs(path: FilePath, *, units: Units | None = None) -> tuple[PipeSize,
     >>> smallest.diameter, smallest.unit_cost
     (80.0, 46.0)
     """
-    expected = {}
-    if units:
-        expected = dict.fromkeys(("diameter", "inner_diameter"), units.diameter)
-        expected |= dict.fromkeys(("unit_cost", "max_pressure_head"), units.length)
-        expected["roughness"] = "mm" if units.metric else "millifeet"
     products: dict[PipeSize, PipeSize] = {}
-    for row in read_rows(path, _HEADINGS, expected):
+    for row in open_table(path, _COSTS, columns).rows(units, specific_gravity):
         product = PipeSize(
             diameter=row.values["diameter"],
             unit_cost=row.values["unit_cost"],
@@ -147,7 +173,7 @@ def read_costs(path: FilePath, *, units: Units | None = None) -> tuple[PipeSize,
             roughness=row.values.get("roughness"),
             max_pressure_head=row.values.get("max_pressure_head"),
             action=row.texts.get("action", "").casefold() or None,
-            origin=place_of(path, row),
+            origin=row.origin,
         )
         but_for_price = replace(product, unit_cost=0.0)
         if products.setdefault(but_for_price, product) != product:

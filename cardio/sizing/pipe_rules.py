@@ -2,26 +2,33 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 
 from cardio.errors import quoted
-from cardio.files import FilePath
 from cardio.network import Units
-from cardio.sizing.columns import DIAMETERS, check_range, place_of, read_rows, refuse
-from cardio.sizing.sheet import Heading
+from cardio.sizing.columns import DIAMETERS, check_range, refuse
+from cardio.tables import Column, Headings, TableLayout, TableSource, open_table
+from cardio.tables.units import DIAMETER, NUMBER
 
 PRICE_FACTORS = (0.0, 1e6)
 
 _SIZES = (0.0, DIAMETERS[1])
-_HEADINGS = (
-    Heading("pipe", ("id", "pipe id", "link", "link id")),
-    Heading("fixed", ("status", "rule", "fixed or free"), required=False),
-    Heading("min_diameter", ("min", "min size", "least size", "least diameter"), _SIZES, False),
-    Heading(
-        "max_diameter", ("max", "max size", "greatest size", "greatest diameter"), _SIZES, False
+_optional = partial(Column, required=False)
+_RULES = TableLayout(
+    "pipe_rules",
+    Column("pipe", aliases=("pipe id", "link", "link id", "id", "label", "name"), label=True),
+    _optional("fixed", aliases=("status", "rule", "fixed or free")),
+    _optional(
+        "min_diameter", DIAMETER, _SIZES, ("min", "min size", "least size", "least diameter")
     ),
-    Heading("materials", ("material", "allowed materials"), required=False),
-    Heading("price_factor", ("factor", "cost factor"), PRICE_FACTORS, required=False),
-    Heading("group", required=False),
+    _optional(
+        "max_diameter", DIAMETER, _SIZES, ("max", "max size", "greatest size", "greatest diameter")
+    ),
+    _optional("materials", aliases=("material", "allowed materials")),
+    _optional("price_factor", NUMBER, PRICE_FACTORS, ("factor", "cost factor")),
+    _optional("group"),
+    sheets=("rule",),
+    ordered=True,
 )
 _FIXED = dict.fromkeys(("fixed", "yes", "y", "true", "1", "x"), True)
 _FIXED |= dict.fromkeys(("free", "no", "n", "false", "0"), False)
@@ -76,16 +83,26 @@ class PipeRule:
             raise refuse(origin, f"group: pipe {self.pipe} is fixed, so it cannot follow a group")
 
 
-def read_pipe_rules(path: FilePath, *, units: Units | None = None) -> tuple[PipeRule, ...]:
+def read_pipe_rules(
+    path: TableSource,
+    *,
+    units: Units | None = None,
+    specific_gravity: float = 1.0,
+    columns: Headings = None,
+) -> tuple[PipeRule, ...]:
     """Read rules by pipe.
 
     Parameters
     ----------
-    path : str or path-like
-        A CSV file with the column `pipe` and any others of `PipeRule`. `fixed` holds "fixed" or
+    path : str, path-like or data frame
+        A table with the column `pipe` and any others of `PipeRule`. `fixed` holds "fixed" or
         "free" (or yes, no); `materials` are parted by semicolons, commas, bars or slashes.
     units : Units, optional
-        The network's units, against which any unit in a heading is checked.
+        The network's units, into which any unit in a heading or a cell is converted.
+    specific_gravity : float, optional
+        Of the water, to turn a pressure such as psi into a head.
+    columns : mapping of str to str, optional
+        The table's own heading for a column.
 
     Returns
     -------
@@ -103,10 +120,9 @@ def read_pipe_rules(path: FilePath, *, units: Units | None = None) -> tuple[Pipe
     >>> trunk.pipe, trunk.materials, trunk.price_factor
     ('1', ('DI',), 1.4)
     """
-    expected = dict.fromkeys(("min_diameter", "max_diameter"), units.diameter) if units else {}
     rules: dict[str, PipeRule] = {}
-    for row in read_rows(path, _HEADINGS, expected):
-        origin = place_of(path, row)
+    for row in open_table(path, _RULES, columns).rows(units, specific_gravity):
+        origin = row.origin
         fixed = row.texts.get("fixed")
         if fixed is not None and fixed.casefold() not in _FIXED:
             raise refuse(origin, f"fixed: found {quoted(fixed)}, expected fixed or free")

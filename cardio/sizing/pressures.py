@@ -2,27 +2,39 @@
 
 from dataclasses import dataclass, field
 
-from cardio.files import FilePath
 from cardio.network import Units
-from cardio.sizing.columns import PRESSURE_HEADS, check_range, place_of, read_rows, refuse
-from cardio.sizing.sheet import Heading
+from cardio.sizing.columns import PRESSURE_HEADS, check_range, refuse
+from cardio.tables import Column, Headings, TableLayout, TableSource, open_table
+from cardio.tables.units import FLOW, PRESSURE
 
 FLOWS = (0.0, 1e9)
 
-_NODE = Heading("node", ("id", "node id", "junction", "junction id"))
-_MINIMUM = Heading(
+_NODE = Column(
+    "node", aliases=("node id", "junction", "junction id", "id", "label", "name"), label=True
+)
+_MINIMUM = Column(
     "min_pressure_head",
-    ("min", "minimum", "min pressure", "minimum pressure"),
+    PRESSURE,
     PRESSURE_HEADS,
+    ("min", "minimum", "min pressure", "minimum pressure", "minimum pressure head"),
     required=False,
 )
-_MAXIMUM = Heading(
+_MAXIMUM = Column(
     "max_pressure_head",
-    ("max", "maximum", "max pressure", "maximum pressure"),
+    PRESSURE,
     PRESSURE_HEADS,
+    ("max", "maximum", "max pressure", "maximum pressure", "maximum pressure head"),
     required=False,
 )
-_FLOW = Heading("flow", ("fire flow",), FLOWS)
+_PRESSURES = TableLayout("pressures", _NODE, _MINIMUM, _MAXIMUM, ordered=True)
+_FIRE_FLOWS = TableLayout(
+    "fire_flows",
+    _NODE,
+    Column("flow", FLOW, FLOWS, ("fire flow",)),
+    _MINIMUM._replace(aliases=(*_MINIMUM.aliases, "residual pressure")),
+    sheets=("fire",),
+    ordered=True,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,15 +102,25 @@ class FireFlow:
         check_range(self.origin, "min_pressure", self.min_pressure, PRESSURE_HEADS)
 
 
-def read_pressures(path: FilePath, *, units: Units | None = None) -> tuple[PressureLimit, ...]:
+def read_pressures(
+    path: TableSource,
+    *,
+    units: Units | None = None,
+    specific_gravity: float = 1.0,
+    columns: Headings = None,
+) -> tuple[PressureLimit, ...]:
     """Read pressure limits by junction.
 
     Parameters
     ----------
-    path : str or path-like
-        A CSV file of `node,min_pressure_head,max_pressure_head`; a blank is no limit.
+    path : str, path-like or data frame
+        A table of `node,min_pressure_head,max_pressure_head`; a blank is no limit.
     units : Units, optional
-        The network's units, against which any unit in a heading is checked.
+        The network's units, into which any unit in a heading or a cell is converted.
+    specific_gravity : float, optional
+        Of the water, to turn a pressure such as psi into a head.
+    columns : mapping of str to str, optional
+        The table's own heading for a column.
 
     Returns
     -------
@@ -116,25 +138,34 @@ def read_pressures(path: FilePath, *, units: Units | None = None) -> tuple[Press
     >>> clinic.node, clinic.minimum, clinic.maximum
     ('Clinic', 32.0, None)
     """
-    expected = dict.fromkeys((_MINIMUM.name, _MAXIMUM.name), units.length) if units else {}
     limits: dict[str, PressureLimit] = {}
-    for row in read_rows(path, (_NODE, _MINIMUM, _MAXIMUM), expected):
+    for row in open_table(path, _PRESSURES, columns).rows(units, specific_gravity):
         low, high = row.values.get(_MINIMUM.name), row.values.get(_MAXIMUM.name)
-        limit = PressureLimit(row.texts["node"], low, high, place_of(path, row))
+        limit = PressureLimit(row.texts["node"], low, high, row.origin)
         if limits.setdefault(limit.node, limit) != limit:
             raise refuse(limit.origin, f"node {limit.node} already has other limits")
     return tuple(limits.values())
 
 
-def read_fire_flows(path: FilePath, *, units: Units | None = None) -> tuple[FireFlow, ...]:
+def read_fire_flows(
+    path: TableSource,
+    *,
+    units: Units | None = None,
+    specific_gravity: float = 1.0,
+    columns: Headings = None,
+) -> tuple[FireFlow, ...]:
     """Read fires, one a row.
 
     Parameters
     ----------
-    path : str or path-like
-        A CSV file of `node,flow` and perhaps `min_pressure_head`.
+    path : str, path-like or data frame
+        A table of `node,flow` and perhaps `min_pressure_head`.
     units : Units, optional
-        The network's units, against which any unit in a heading is checked.
+        The network's units, into which any unit in a heading or a cell is converted.
+    specific_gravity : float, optional
+        Of the water, to turn a pressure such as psi into a head.
+    columns : mapping of str to str, optional
+        The table's own heading for a column.
 
     Returns
     -------
@@ -151,13 +182,12 @@ def read_fire_flows(path: FilePath, *, units: Units | None = None) -> tuple[Fire
     >>> [fire.node for fire in read_fire_flows("fixtures/design/fire_flows.csv")]
     ['School', 'Works', 'Ferry']
     """
-    expected = {"flow": units.name, _MINIMUM.name: units.length} if units else {}
     return tuple(
         FireFlow(
             node=row.texts["node"],
             flow=row.values["flow"],
             min_pressure=row.values.get(_MINIMUM.name),
-            origin=place_of(path, row),
+            origin=row.origin,
         )
-        for row in read_rows(path, (_NODE, _FLOW, _MINIMUM), expected)
+        for row in open_table(path, _FIRE_FLOWS, columns).rows(units, specific_gravity)
     )

@@ -4,11 +4,10 @@ import re
 
 from cardio.errors import InputError, quoted
 from cardio.network import Units
-from cardio.network.units import METRES_PER_FOOT
+from cardio.network.units import METRES_PER_FOOT, PSI_PER_FOOT
 from cardio.sizing.columns import PRESSURE_HEADS
+from cardio.tables.units import BAR_PER_PSI, KPA_PER_PSI
 
-# EPANET's own constants, so that it shows a pressure that just meets a limit as that limit.
-PSI_PER_FOOT, KPA_PER_PSI, BAR_PER_PSI = 0.4333, 6.895, 0.068948
 VELOCITIES = (1e-3, 1e3)
 
 _FEET = {"ft": 1.0, "m": 1 / METRES_PER_FOOT}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
 from cardio.errors import InputError
+from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.options import TABLE_OPTIONS, InputPath, add_network_tables, any_given
 from legacy_ports.sizing.declared import Declared
 from legacy_ports.sizing.requirements import Requirements
@@ -56,11 +57,16 @@ def given_options(
     from cardio.epanet.engine import Engine  # a deck's command has these flags too
 
     with Engine(network, with_solver=False) as engine:
-        units = engine.units
+        gravity = engine.description.options.specific_gravity
+        terms = {"units": engine.units, "specific_gravity": gravity, "columns": args.columns}
     values = {}
     for name, declared in record.options():
         if (value := getattr(args, name, None)) is not None and value is not False:
-            values[name] = declared.kind.read(value, units=units) if declared.kind.read else value
+            read = declared.kind.read
+            values[name] = read(value, **terms) if read else value
+    if args.columns:
+        with errors_naming_flags(["columns"]):
+            args.columns.refuse_unused()
     return values
 
 

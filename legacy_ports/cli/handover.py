@@ -1,23 +1,28 @@
-"""`--report`, `--tables` and `--geojson`: their checks before the run, and their files after it."""
+"""`--report`, `--tables`, `--geojson` and `--gpkg`: checks before the run, and files after it."""
 
 import argparse
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from cardio.epanet.inpfile import read_inp_file
+from cardio import imports
+from cardio.epanet.rows import Row
 from cardio.errors import InputError, InputWarning, Problem
 from cardio.files import refuse_protected
-from cardio.network.geojson import LONGITUDE_AND_LATITUDE, could_be_degrees, crs_name, geojson_text
+from cardio.network.crs import WGS_84, could_be_degrees, is_on_earth, transformed
+from cardio.network.geojson import geojson_text
+from cardio.network.geopackage import geopackage
+from cardio.tables.layers import layer_sheets
 from cardio.wording import listed
-from legacy_ports.cli.network_input import network_file
+from legacy_ports.cli.network_input import coordinate_system, layers_in, network_file
 from legacy_ports.cli.options import InputPath, OutputPath
 from legacy_ports.cli.output import Output, check_outputs, paths_in
 from legacy_ports.handover.document import document
 from legacy_ports.handover.provenance import Provenance, command_text, fingerprint, is_stream
 from legacy_ports.render.designs import design_of
-from legacy_ports.render.exports import CSV_TABLES, csv_files, features
+from legacy_ports.render.exports import CSV_TABLES, LAYERS, csv_files, layers
 from legacy_ports.results import Design
 
 
@@ -25,34 +30,55 @@ def prepare(args: argparse.Namespace, command_line: Sequence[str]) -> Provenance
     """Refuse what could not be written, and take the inputs' digests before they can change."""
     if args.tables is not None:
         _check_folder(args)
-    if args.crs is not None:
-        if args.geojson is None:
-            raise InputError("--crs names the coordinates of --geojson FILE, which was not given")
-        try:
-            crs_name(args.crs)
-        except InputError as error:
-            raise InputError(f"--crs: {error}") from None
-    if args.geojson is not None:
-        _check_coordinates(args)
+    if args.gpkg is not None:
+        _check_geopackage(args.gpkg)
+    if args.geojson is not None or args.gpkg is not None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # the run itself gives them
+            _check_coordinates(args, "--geojson" if args.gpkg is None else "--gpkg")
+    elif args.crs is not None and not layers_in(args):
+        raise InputError("--crs is for GIS layers, --gpkg or --geojson FILE, which was not given")
     inputs = tuple(map(fingerprint, paths_in(args, InputPath)))
     return Provenance(inputs, command_text(["pipedeck", *command_line]) if command_line else None)
 
 
-def _check_coordinates(args: argparse.Namespace) -> None:
+def _check_coordinates(args: argparse.Namespace, flag: str) -> None:
     """A stream cannot be read ahead; if it has no coordinates, a warning says so afterwards."""
     file = next(getattr(args, name) for name in ("network", "deck", "file") if name in args)
     if args.costs is None:
         raise InputError(
-            "--geojson is for a network that is sized with --costs: a deck has no coordinates"
+            f"{flag} is for a network that is sized with --costs: a deck has no coordinates"
         )
+    crs = coordinate_system(args)
     if any(map(is_stream, paths_in(args, InputPath))):
         return
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # the run itself gives them
-        network = network_file(args, file) if "nodes" in args else read_inp_file(file)
-    if not network.section("COORDINATES"):
-        message = "has no coordinates, so --geojson has nowhere to put the pipes"
+    network = network_file(args, file)
+    if not (placed := network.section("COORDINATES")):
+        message = f"has no coordinates, so {flag} has nowhere to put the pipes"
         raise InputError(Problem(message, file or args.nodes, hint="--report draws a schematic"))
+    if crs and is_on_earth(crs):
+        transformed([*_points(placed)], crs, WGS_84)
+
+
+def _points(rows: Iterable[Row]) -> Iterator[tuple[float, float]]:
+    for row in rows:
+        with suppress(ValueError, IndexError):  # the run itself reports a bad row
+            yield float(row.fields[1]), float(row.fields[2])
+
+
+def _check_geopackage(path: str) -> None:
+    """A GeoPackage is replaced whole, and so one that holds other work is not."""
+    imports.require("gis")
+    if not path.lower().endswith(".gpkg"):
+        raise InputError(Problem("expected a name that ends in .gpkg", path))
+    if os.path.isfile(path) and os.path.getsize(path):
+        sheets = layer_sheets(path)
+        is_ours = {sheet.title for sheet in sheets} == set(LAYERS) and any(
+            "margin_when" in top.cells for sheet in sheets for top in sheet.tops()
+        )
+        if not is_ours:
+            message = "holds layers that are not those of a design, and they would be lost"
+            raise InputError(Problem(message, path, hint="choose another name"))
 
 
 def _check_folder(args: argparse.Namespace) -> None:
@@ -82,25 +108,45 @@ def handed_over(args: argparse.Namespace, output: Output, provenance: Provenance
     if args.tables is not None:
         for name, table in csv_files(design).items():
             files[os.path.join(args.tables, name)] = table
-    if args.geojson is not None:
-        files[args.geojson] = geojson_text(features(design), args.crs)
-        notes += _coordinate_warnings(design, args.crs)
+    if args.geojson is not None or args.gpkg is not None:
+        drawn, remarks = _gis_files(args, design)
+        files |= drawn
+        notes += remarks
     return output._replace(files=files, warnings=notes)
 
 
-def _coordinate_warnings(design: Design, crs: str | None) -> list[str]:
+def _gis_files(
+    args: argparse.Namespace, design: Design
+) -> tuple[dict[str, str | bytes], list[str]]:
+    """The files, and warnings on their coordinates."""
+    files: dict[str, str | bytes] = {}
     notes = []
     if unplaced := [node.id for node in design.all_nodes if node.position is None]:
         notes.append(
-            f"the file has no coordinates for {listed('node', unplaced)}: in the GeoJSON, these "
+            f"the file has no coordinates for {listed('node', unplaced)}: in the GIS, these "
             "and their links have no geometry"
         )
-    positions = [node.position for node in design.all_nodes if node.position is not None]
-    if crs is None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        crs = coordinate_system(args)
+    drawn = layers(design)
+    if args.gpkg is not None:
+        files[args.gpkg] = geopackage(drawn, crs)
+        if crs is None:
+            notes.append("without --crs, the GeoPackage does not say where on earth it lies")
+    if args.geojson is not None:
+        features = [feature for layer in drawn.values() for feature in layer]
+        unknown = "without --crs"
+        if crs is not None:
+            try:
+                files[args.geojson] = geojson_text(features, crs)
+                return files, notes
+            except InputError as error:  # the design is not to be lost for it
+                unknown = f"{error}; as they are left unchanged"
+        files[args.geojson] = geojson_text(features)
+        is_possible = could_be_degrees(point for feature in features for point in feature.points)
         notes.append(
-            "without --crs, a GIS takes the GeoJSON's coordinates for longitude and latitude"
-            + ("" if could_be_degrees(positions) else ", which these cannot be")
+            f"{unknown}, a GIS takes the GeoJSON's coordinates for longitude and latitude"
+            + ("" if is_possible else ", which these cannot be")
         )
-    elif crs_name(crs) == LONGITUDE_AND_LATITUDE and not could_be_degrees(positions):
-        notes.append(f"--crs {crs} means longitude and latitude, which these coordinates cannot be")
-    return notes
+    return files, notes

@@ -117,7 +117,9 @@ def explain(error: BaseException) -> tuple[int, str]:
         error = redirected(error)
     if isinstance(error, InputError) and (more := error.problems[_PROBLEMS_SHOWN:]):
         shown = InputError(*error.problems[:_PROBLEMS_SHOWN])
-        is_table = more[0].line_noun == "line" and more[0].file.lower().endswith(".csv")
+        is_table = more[0].line_noun in ("row", "feature") or (
+            more[0].line_noun == "line" and more[0].file.lower().endswith(".csv")
+        )
         advice = "" if is_table else "; pipedeck check lists them all"
         return BAD_INPUT, f"{shown}\n... and {len(more)} more{advice}"
     return BAD_INPUT, str(error)

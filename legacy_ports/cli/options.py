@@ -8,8 +8,8 @@ from typing import Literal
 
 from cardio.errors import InputError
 
-TABLE_OPTIONS = ("nodes", "links", "units")
-HANDOVER_OPTIONS = ("report", "tables", "geojson", "crs")
+TABLE_OPTIONS = ("nodes", "links", "units", "columns")
+HANDOVER_OPTIONS = ("report", "tables", "geojson", "gpkg", "crs")
 _OUTPUTS = {
     "plot": "draw the result in FILE (.png, .svg or .pdf)",
     "inp": "write the network to FILE, for EPANET",
@@ -107,12 +107,14 @@ def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> No
         help="write quantities.csv, pipes.csv and nodes.csv in DIR",
     )
     if not geojson:
-        parser.set_defaults(geojson=None, crs=None)
+        parser.set_defaults(geojson=None, gpkg=None, crs=None)
         return
     group.add_argument(
         "--geojson", type=OutputPath, metavar="FILE", help="write the pipes and nodes for a GIS"
     )
-    group.add_argument("--crs", metavar="CODE", help="of those coordinates, as in EPSG:27700")
+    group.add_argument(
+        "--gpkg", type=OutputPath, metavar="FILE", help="write them as the layers of a GeoPackage"
+    )
 
 
 def _tables_folder(path: str) -> OutputFolder:
@@ -157,13 +159,13 @@ def non_negative_number(text: str) -> float:
 
 
 def add_network_tables(parser: argparse.ArgumentParser) -> None:
-    """A network as two CSV tables, which `network_input.network_file` reads."""
-    group = parser.add_argument_group("a network as two tables, in place of a file")
+    """A network as two tables or layers, which `network_input.network_file` reads."""
+    group = parser.add_argument_group("a network as two tables or GIS layers, in place of a file")
     for name, columns in (
         ("--nodes", "id,elevation,demand,head and perhaps x,y; a node with a head is a source"),
         ("--links", "id,from,to,length and perhaps diameter,roughness,minor_loss,status"),
     ):
-        group.add_argument(name, type=InputPath, metavar="FILE", help=f"CSV of {columns}")
+        group.add_argument(name, type=InputPath, metavar="FILE", help=columns)
     group.add_argument(
         "--units",
         type=str.upper,
@@ -171,6 +173,27 @@ def add_network_tables(parser: argparse.ArgumentParser) -> None:
         help="of flow, as LPS, CMH or GPM; it settles m and mm, or ft and inches"
         " (default: the one in the heading of the demands)",
     )
+    group = parser.add_argument_group("any table: CSV, BOOK.xlsx#SHEET or FILE.gpkg#LAYER")
+    group.add_argument(
+        "--columns",
+        type=_column_map,
+        metavar="NAME=HEADING,...",
+        help="your own headings, as in from=Start,to=Stop; links.id=Tag is for one table alone",
+    )
+    group.add_argument(
+        "--crs",
+        metavar="CODE",
+        help="of the network's coordinates, as in EPSG:27700 (default: that of its layers)",
+    )
+
+
+def _column_map(text: str) -> object:
+    from cardio.tables import ColumnMap
+
+    try:
+        return ColumnMap.parse(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def any_given(args: argparse.Namespace, names: tuple[str, ...]) -> bool:

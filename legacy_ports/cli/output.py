@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from cardio import imports
 from cardio.errors import InputError, Problem
 from cardio.files import csv_text, refuse_protected, write_atomically
+from cardio.table_paths import files_behind
 from legacy_ports.cli.options import InputPath, OutputFolder, OutputPath
 
 JSON_FORMAT = 1
@@ -64,7 +65,8 @@ def _plain(value: Any) -> Any:
 
 def paths_in(args: argparse.Namespace, kind: type[str]) -> list[str]:
     values = (value if isinstance(value, list) else [value] for value in vars(args).values())
-    return [path for listed in values for path in listed if isinstance(path, kind)]
+    paths = [path for listed in values for path in listed if isinstance(path, kind)]
+    return [file for path in paths for file in files_behind(path)] if kind is InputPath else paths
 
 
 def folders_in(args: argparse.Namespace) -> list[OutputFolder]:

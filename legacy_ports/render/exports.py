@@ -1,4 +1,4 @@
-"""A design for other tools: CSV for a spreadsheet and GeoJSON for a GIS."""
+"""A design for other tools: CSV for a spreadsheet and layers for a GIS."""
 
 import re
 
@@ -12,6 +12,7 @@ CSV_TABLES = {
     "pipes.csv": tables.pipe_results,
     "nodes.csv": tables.node_results,
 }
+LAYERS = ("pipes", "nodes")
 DECIMALS = 6
 
 
@@ -20,16 +21,16 @@ def csv_files(design: Design) -> dict[str, str]:
     return {name: csv_text(_records(table(design))) for name, table in CSV_TABLES.items()}
 
 
-def features(design: Design) -> list[Feature]:
-    """The links and then the nodes, where the file puts them. A schematic is never used."""
+def layers(design: Design) -> dict[str, list[Feature]]:
+    """The links and the nodes, where the file puts them. A schematic is never used."""
     positions = {node.id: node.position for node in design.all_nodes}
-    found = []
+    links, nodes = [], []
     for link, record in zip(design.all_links, _records(tables.link_results(design)), strict=True):
         start, end = positions[link.start], positions[link.end]
-        found.append(Feature([start, *link.vertices, end] if start and end else [], record))
+        links.append(Feature([start, *link.vertices, end] if start and end else [], record))
     for node, record in zip(design.all_nodes, _records(tables.node_results(design)), strict=True):
-        found.append(Feature([node.position] if node.position else [], record))
-    return found
+        nodes.append(Feature([node.position] if node.position else [], record))
+    return dict(zip(LAYERS, (links, nodes), strict=True))
 
 
 def _records(table: Table) -> list[dict[str, Cell]]:

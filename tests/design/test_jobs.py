@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from cardio.errors import InputError, InputWarning
+from cardio.errors import InputWarning
 from cardio.network import UNITS
 from cardio.sizing import PipeRule, PipeSize, read_costs
 from legacy_ports.common.errors import NoSolution
@@ -334,7 +334,6 @@ def test_a_price_list_with_stray_columns_opens_with_a_warning(tmp_path, headings
     assert replace(size, name=None) == PipeSize(100, 54)
 
 
-def test_a_roughness_in_another_unit_is_refused(tmp_path):
+def test_a_roughness_in_another_unit_is_converted(tmp_path):
     (tmp_path / "costs.csv").write_text("diameter,unit_cost,roughness (m)\n100,54,0.0001\n")
-    with pytest.raises(InputError, match="roughness is headed 'm', but the network's unit is mm"):
-        read_costs(tmp_path / "costs.csv", units=UNITS["LPS"])
+    assert read_costs(tmp_path / "costs.csv", units=UNITS["LPS"])[0].roughness == 0.1

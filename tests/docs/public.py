@@ -34,6 +34,7 @@ PUBLIC_MODULES = (
 INTERNAL_MODULES = (
     "cardio.epanet.engine",
     "cardio.network.coordinates",
+    "cardio.tables",
     "legacy_ports.design.bounds",
     "legacy_ports.kinney.report",
     "legacy_ports.reproduce",

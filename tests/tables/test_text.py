@@ -1,13 +1,13 @@
 """The CSV files, as spreadsheets save them."""
 
 import contextlib
+import warnings
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cardio.errors import InputError, InputWarning
-from cardio.files import from_text
+from cardio.errors import InputError
 from cardio.network import UNITS
 from cardio.sizing import (
     FireFlow,
@@ -17,16 +17,8 @@ from cardio.sizing import (
     read_fire_flows,
     read_pressures,
 )
-from cardio.sizing.sheet import Heading, read_sheet
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, encoding="utf-8"):
-        (path := tmp_path / "sheet.csv").write_bytes(text.encode(encoding))
-        return path
-
-    return save
+from cardio.tables import Column, TableLayout, open_table
+from cardio.tables.units import DIAMETER
 
 
 @pytest.mark.parametrize(
@@ -62,18 +54,14 @@ def test_the_same_prices_however_saved(saved, text, encoding):
         ("diameter,unit_cost\n100,\n", "line 2: unit_cost is blank"),
         ("diameter,unit_cost\n1O0,5\n", "diameter: found '1O0', expected a number"),
         ("diameter,unit_cost\n100,1e300\n", "from 0 to 1e"),
-        ("diameter,unit_cost\n1e-300,1\n", "at least 0.01"),
+        ("diameter,unit_cost\n1e-3,1\n", "at least 0.01"),
+        ("diameter,unit_cost\n100,1e-308\n", "expected 0, or a number no nearer"),
         ("diameter,unit_cost\n100,5\n100,6\n", "line 3: diameter 100 already has another price"),
         ("diameter,unit_cost\n0,5\n", "cannot cost 5"),
-        ("diameter (in),unit_cost\n4,5\n", "the network's unit is mm"),
-        ("diameter,cost [$/ft]\n100,5\n", "the network's unit is m"),
-        ("diameter (in.),cost\n4,5\n", "the network's unit is mm"),
-        ("diameter,cost ($/LF)\n100,5\n", "the network's unit is m"),
-        ("diameter,cost ($) per foot\n100,5\n", "the network's unit is m"),
-        ("Diameter (mm),Cost of pipe\n100,5\n", "expected the headings"),
+        ("Diameter (mm),Cost of pipe\n100,5\n", "no column for unit_cost; found the headings 'Dia"),
         ("diameter,cost,price\n100,5,6\n", "two columns give unit_cost"),
         ("diameter,unit_cost\n", "no rows"),
-        ("pipe,diameter\n1,100\n", "expected the headings diameter,unit_cost"),
+        ("pipe,diameter\n1,100\n", "line 1: has no column for unit_cost"),
         ('diameter,unit_cost\n100,"5\n', "not valid CSV"),
     ],
 )
@@ -97,8 +85,10 @@ def test_pressures_and_fires(saved):
     ("text", "message"),
     [
         ("node,min_pressure_head,max_presure_head\nA,1,2\n", "expected max_pressure_head"),
-        ("node,min pressure (psi)\nA,40\n", "the network's unit is ft"),
-        ("node,min pressure (psig)\nA,40\n", "the network's unit is ft"),
+        (
+            "node,min pressure\nA,40\n",
+            "line 2: min_pressure_head: found '40', which may be ft or psi",
+        ),
         ("node,min (ft),max (ft)\nA,40,30\n", "is above the maximum"),
         ("node,min (ft)\nA,40\nA,30\n", "already has other limits"),
     ],
@@ -108,28 +98,15 @@ def test_bad_pressures(saved, text, message):
         read_pressures(saved(text), units=UNITS["GPM"])
 
 
-@pytest.mark.parametrize(
-    ("read", "units", "headings", "reading"),
-    [
-        (read_pressures, "GPM", "node,min pressure", "a head in ft, not psi"),
-        (read_pressures, "LPS", "node,min_pressure_head (kg/cm2)", "m"),
-        (read_costs, "LPS", "diameter,cost ($/100 m)", "a price per m"),
-        (read_fire_flows, "LPS", "node,flow (gallons a minute)", "LPS"),
-    ],
-)
-def test_a_unit_in_doubt_is_a_warning(saved, read, units, headings, reading):
-    with pytest.warns(InputWarning, match=f"is read as {reading}$"):
-        read(saved(headings + "\n100,40\n"), units=UNITS[units])
-
-
 @pytest.mark.filterwarnings("error")
 def test_a_currency_or_a_head_leaves_no_doubt(saved):
     assert read_costs(saved("diameter,cost (USD)\n4,5\n"), units=UNITS["GPM"])
     assert read_pressures(saved("node,min_pressure_head,max (ft)\nA,4,5\n"), units=UNITS["GPM"])
 
 
-@given(st.sampled_from(["", "a,b\n", "a;b\n"]), st.text('0129.,;e-" \t\n$a'))
-def test_any_text_gives_numbers_in_range_or_an_input_error(heading, text):
-    with contextlib.suppress(InputError):
-        sheet = read_sheet(from_text(heading + text, "x"), [Heading("a"), Heading("b", (), (0, 9))])
-        assert all(0 <= line.values["b"] <= 9 for line in sheet.lines)
+@given(st.sampled_from(["", "a,b\n", "a;b\n", "a b\n"]), st.text('0129.,;e-" \t\n$am/()'))
+def test_any_text_gives_numbers_in_range_or_an_input_error(tmp_path_factory, heading, text):
+    (path := tmp_path_factory.getbasetemp() / "any.csv").write_text(heading + text)
+    layout = TableLayout("any", Column("a"), Column("b", DIAMETER, (0, 9)), ordered=True)
+    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+        assert all(0 <= row.values["b"] <= 9 for row in open_table(path, layout).rows(UNITS["LPS"]))

@@ -67,8 +67,8 @@ def test_diameters_may_be_left_out_for_sizing_alone(read):
     ("nodes", "links", "message"),
     [
         (NODES.replace(" (L/s)", ""), LINKS, "units: not given"),
-        (NODES.replace("L/s", "buckets"), LINKS, "expected a unit of cfs"),
-        (NODES.replace("demand", "demnd"), LINKS, "expected demand"),
+        (NODES.replace("L/s", "buckets"), LINKS, "units: not given"),
+        (NODES.replace("demand", "demnd"), LINKS, "has no column for demand"),
         (NODES + "A,1,1,\n", LINKS, "line 4: id: found 'A', which line 3 has already"),
         (NODES + "B,1,1,\n", LINKS, "line 4: no pipe of"),
         (NODES + "B;2,1,1,\n", LINKS, "expected what EPANET allows"),
@@ -79,9 +79,9 @@ def test_diameters_may_be_left_out_for_sizing_alone(read):
         (NODES, LINKS.replace("R,A", "A,A"), "both ends are at 'A'"),
         (NODES, LINKS.replace("100", "0"), "length: found '0'"),
         (NODES, LINKS.replace("120", "0.1"), "expected a Hazen-Williams C"),
-        (NODES, "id,from,to,length,type\nP,R,A,1,Pump\n", "pumps and valves need an EPANET file"),
+        (NODES, "id,from,to,length,type\nP,R,A,1,PRV\n", "valves need an EPANET file"),
         (NODES, "id,from,to,length,status\nP,R,A,1,shut\n", "expected open, closed or CV"),
-        ("R,50\nA,10\n", LINKS, "has no row of headings"),
+        ("R,50\nA,10\n", LINKS, "has no column for id or demand"),
     ],
 )
 def test_faults_are_named_with_their_lines(read, nodes, links, message):
