@@ -274,7 +274,11 @@ def test_there_is_no_bound_where_no_proof_applies(town, reason):
     ("flag", "text", "message"),
     [
         ("--costs", "size,cost,action\n90,5,\n99,5,paint", "line 3: action: found 'paint'"),
-        ("--costs", "size,cost,roughness\n90,5,130\n99,5,n/a", "line 3: roughness: found 'n/a'"),
+        (
+            "--costs",
+            "size,cost,roughness\n90,5,130\n99,5,rough",
+            "line 3: roughness: found 'rough'",
+        ),
         (
             "--costs",
             "size,cost,roughness\n90,5,0.1",
