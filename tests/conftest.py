@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from legacy_ports.cli import main
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 settings.register_profile(
     "seeded",
     derandomize=True,

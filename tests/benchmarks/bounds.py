@@ -17,7 +17,7 @@ from legacy_ports.design.bounds import lower_bound
 from tests.benchmarks.networks import Case
 from tests.bounds.folders import read_folder
 from tests.bounds.methods import bounds_of
-from tests.bounds.small import problem
+from tests.bounds.small import in_epanet, problem
 
 
 def validity(seeds):
@@ -41,7 +41,7 @@ def gap(folder, best, seconds, jobs):
         print(f"{folder.name}: has pumps or valves, or no design to compare with")
         return
     began, cpu = time.monotonic(), time.process_time()
-    proof = lower_bound(network, best_cost=best, seconds=seconds, jobs=jobs)
+    proof = lower_bound(network, best, in_epanet(network), seconds, jobs)
     print(
         f"{folder.name}: bound {proof.bound:,.2f} on {best:,.2f}, "
         f"gap {1 - proof.bound / best:.2%}, {proof.method}, {proof.stopped}, "

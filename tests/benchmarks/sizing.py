@@ -43,9 +43,9 @@ def ours(network, costs, pressure, *options):
 def peer(method, network, costs, pressure, *arguments):
     began = time.monotonic()
     asked = Requirements(costs=read_costs(costs), min_pressure=pressure, demand_nodes_only=True)
-    defined = define(read_inp_file(network), asked)
-    with Simulator(defined.problem) as simulator:
-        start = present_design(defined.problem, defined.as_is.run, defined.present)
+    problem, as_is = define(read_inp_file(network), asked)
+    with Simulator(problem) as simulator:
+        start = present_design(problem, as_is.run, problem.present)
         found = simulator.trial(method(simulator, start, *arguments))
     return None if found is None or found.shortfall else found.cost, time.monotonic() - began
 

@@ -29,15 +29,15 @@ def bounds_of(small, pricing_rounds=1):
     network, loose = small.network, 3 * small.optimum
     passes = small.costs.__contains__
     bounds = {
-        "loose cost": lower_bound(network, best_cost=loose, seconds=60).bound,
+        "loose cost": lower_bound(network, loose, passes, seconds=60).bound,
         "close cost, EPANET confirming": lower_bound(
-            network, best_cost=small.optimum * 1.0001, seconds=60, confirm=passes
+            network, small.optimum * 1.0001, passes, seconds=60
         ).bound,
-        "5 ms": lower_bound(network, best_cost=loose, seconds=0.005).bound,
+        "5 ms": lower_bound(network, loose, passes, seconds=0.005).bound,
     }
     model, region = prepared(network)
     with ThreadPoolExecutor(1) as threads:
-        branching = BranchAndBound(model, region, Incumbent(model, loose), threads)
+        branching = BranchAndBound(model, region, Incumbent(model, loose, passes), threads)
         branching.aim_at(small.optimum * 1.1)
         branching.run(Clock(), after(15))
         bounds["branching to a target, cut short"] = branching.bound
@@ -48,10 +48,10 @@ def bounds_of(small, pricing_rounds=1):
         bounds["pricing"] = pricing.bound
 
         if model.chains.loops == 0:
-            bounds["tree"] = tree_bound(model, region, Incumbent(model, loose), Clock())
+            bounds["tree"] = tree_bound(model, region, Incumbent(model, loose, passes), Clock())
 
         model, region = prepared(replace(network, split=True))
-        branching = BranchAndBound(model, region, Incumbent(model, loose), threads)
+        branching = BranchAndBound(model, region, Incumbent(model, loose, passes), threads)
         branching.run(after(4), Clock())
         bounds["split pipes"] = branching.bound
     return bounds

@@ -218,3 +218,13 @@ def _limited(network, heads, velocity, random):
     ]
     max_velocity = max(velocity, 0.01) * random.choice([math.inf, math.inf, 1, 1.3])
     return replace(network, loadings=loadings, max_velocity=max_velocity)
+
+
+def in_epanet(network):
+    """Whether a design meets the limits: the `confirm` of `lower_bound`."""
+
+    def passes(design):
+        solved = solve_all(network, [design])
+        return design in solved and bool(meets_limits(network, *solved[design]))
+
+    return passes

@@ -19,11 +19,12 @@ from legacy_ports.design.bounds import (
     PipeOption,
     lower_bound,
 )
+from legacy_ports.design.bounds.plan import bounds_by_method
 from legacy_ports.design.bounds.subgradient import SubgradientSearch
 from legacy_ports.hydraulics.headloss import head_loss
 from tests.bounds.grids import BORES, grid
 from tests.bounds.methods import prepared
-from tests.bounds.small import cost_of, meets_limits, problem, solve_all
+from tests.bounds.small import cost_of, in_epanet, problem
 
 TWO_LOOP_OPTIMUM = 419_000
 
@@ -61,29 +62,33 @@ def cheapest(network):
     return sum(min(option.cost for option in options) for options in network.options)
 
 
+def proved(network, best_cost, seconds=600, jobs=1):
+    return lower_bound(network, best_cost, in_epanet(network), seconds, jobs)
+
+
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_two_loop_optimum_is_proven(jobs):
-    proof = lower_bound(two_loop(), best_cost=TWO_LOOP_OPTIMUM, seconds=600, jobs=jobs)
-    assert (proof.bound, proof.optimal, proof.cheaper) == (TWO_LOOP_OPTIMUM, True, ())
-    assert proof.stopped == "proof complete"
+    proof = proved(two_loop(), TWO_LOOP_OPTIMUM, jobs=jobs)
+    assert (proof.bound, proof.stopped) == (TWO_LOOP_OPTIMUM, "proof complete")
 
 
 def test_a_dearer_design_is_not_called_optimal_and_the_cheaper_one_passes_in_epanet():
-    network = two_loop()
-    proof = lower_bound(network, best_cost=420_000, seconds=math.inf)
-    assert (proof.bound, proof.optimal) == (TWO_LOOP_OPTIMUM, False)
-    design = proof.cheaper[0]
-    assert cost_of(network, design) == TWO_LOOP_OPTIMUM
-    assert meets_limits(network, *solve_all(network, [design])[design])
+    network, offered = two_loop(), []
+
+    def confirm(design):
+        offered.append(design)
+        return in_epanet(network)(design)
+
+    assert lower_bound(network, 420_000, confirm, math.inf).bound == TWO_LOOP_OPTIMUM
+    passed = filter(in_epanet(network), offered)
+    assert min(cost_of(network, design) for design in passed) == TWO_LOOP_OPTIMUM
 
 
 def test_a_design_that_misses_by_less_than_the_allowance_counts_until_it_is_refused():
     small = problem(45)  # a cheaper design is 0.04% over the greatest velocity
-    alone = lower_bound(small.network, best_cost=small.optimum, seconds=600)
-    assert not alone.optimal
-    assert alone.cheaper[0] not in small.costs
+    assert lower_bound(small.network, small.optimum, lambda _: True, 600).bound < small.optimum
     passes = small.costs.__contains__
-    assert lower_bound(small.network, best_cost=small.optimum, seconds=600, confirm=passes).optimal
+    assert lower_bound(small.network, small.optimum, passes, 600).bound == small.optimum
 
 
 def test_split_pipes_in_a_tree_are_bounded_by_their_linear_program():
@@ -105,9 +110,9 @@ def test_split_pipes_in_a_tree_are_bounded_by_their_linear_program():
         A_eq=np.kron(np.eye(flows.size), np.ones(len(BORES))),
         b_eq=np.ones(flows.size),
     ).fun
-    proof = lower_bound(network, best_cost=least, seconds=600)
+    proof = proved(network, least)
     assert least * (1 - 1e-4) < proof.bound < least
-    assert (proof.optimal, proof.stopped) == (False, "no further progress")
+    assert proof.stopped == "no further progress"
 
 
 def test_pricing_alone_closes_most_of_the_two_loop_gap():
@@ -119,22 +124,19 @@ def test_pricing_alone_closes_most_of_the_two_loop_gap():
 
 
 def test_with_no_time_the_bound_is_the_cheapest_options():
-    proof = lower_bound(two_loop(), best_cost=TWO_LOOP_OPTIMUM, seconds=0)
+    proof = proved(two_loop(), TWO_LOOP_OPTIMUM, seconds=0)
     assert (proof.bound, proof.stopped) == (16_000, "time limit")
 
 
-@pytest.mark.parametrize("how", ["called off", "Ctrl-C"])
-def test_work_without_end_stops_when_told_with_the_bound_so_far(how):
-    network, looks = grid(7), []
+def test_work_without_end_stops_at_ctrl_c_with_the_bound_so_far(monkeypatch):
+    def then_ctrl_c(*arguments):
+        _thread.interrupt_main()
+        return bounds_by_method(*arguments)
 
-    def called_off():
-        looks.append(None)
-        if how == "Ctrl-C" and len(looks) == 5:
-            _thread.interrupt_main()
-        return how == "called off" and len(looks) >= 5
-
+    monkeypatch.setattr("legacy_ports.design.bounds.proof.bounds_by_method", then_ctrl_c)
+    network = grid(7)
     best = 100 * cheapest(network)
-    proof = lower_bound(network, best_cost=best, seconds=math.inf, called_off=called_off)
+    proof = proved(network, best, math.inf)
     assert proof.stopped == "interrupted"
     assert cheapest(network) <= proof.bound < best
 
@@ -142,32 +144,11 @@ def test_work_without_end_stops_when_told_with_the_bound_so_far(how):
 def test_limits_that_no_design_meets_do_not_make_the_given_one_optimal():
     network = two_loop()
     impossible = replace(network.loadings[0], min_head=np.full(6, 209.9))
-    proof = lower_bound(replace(network, loadings=[impossible]), best_cost=1e6, seconds=600)
-    assert (proof.bound, proof.optimal) == (16_000, False)
+    proof = proved(replace(network, loadings=[impossible]), 1e6)
+    assert (proof.bound, proof.stopped) == (16_000, "no further progress")
 
 
 def test_a_bore_finer_than_its_roughness_gets_only_the_plain_bound():
     network = two_loop()
-    proof = lower_bound(replace(network, law=DarcyWeisbach()), best_cost=1e6, seconds=600)
+    proof = proved(replace(network, law=DarcyWeisbach()), 1e6)
     assert (proof.bound, proof.stopped) == (16_000, "no further progress")
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"length": np.ones(7)}, "length has 7 values, expected 8"),
-        ({"options": [[]] * 8}, "pipe 0 needs one option or more"),
-        ({"options": [[PipeOption(0, (Conduit(0, 130),))]] * 8}, "diameter 0"),
-        ({"loadings": []}, "a loading"),
-        ({"max_velocity": 0}, "max_velocity"),
-        ({"graph": Graph.from_pairs(7, [(6, 0)] * 8)}, "no pipes join junction 1"),
-    ],
-)
-def test_an_ill_formed_network_is_refused(change, message):
-    with pytest.raises(ValueError, match=message):
-        lower_bound(replace(two_loop(), **change), best_cost=1e6, seconds=1)
-
-
-def test_a_design_must_be_in_hand():
-    with pytest.raises(ValueError, match="best_cost"):
-        lower_bound(two_loop(), best_cost=math.inf, seconds=1)

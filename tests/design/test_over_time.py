@@ -10,7 +10,8 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import design
 from legacy_ports.design.sensitivity.moves import SensitivityModel
 from legacy_ports.design.trials.simulator import Simulator
-from legacy_ports.render.listing import as_json, listing
+from legacy_ports.render.data import as_json
+from legacy_ports.render.listing import listing
 from legacy_ports.sizing.define import define
 from legacy_ports.sizing.requirements import Requirements
 from tests.design.oracle import Judge, Main, Town, run, run_file
@@ -344,7 +345,7 @@ def test_the_sensitivities_follows_epanet_for_tank_levels_and_energy():
     """A first-order sensitivities of a change of 5% in the bore should be right to a tenth."""
     town = replace(SCHEME, tanks={"T": (42, 3, 0.5, 9, 20)})
     costs = plain(190, 200, 210)
-    problem = define(town.file, Requirements(costs=costs, energy_price=1.0, **SERVED)).problem
+    problem, _ = define(town.file, Requirements(costs=costs, energy_price=1.0, **SERVED))
     choices = np.array([[1] * 3, [0] * 3, [2] * 3])
     with Simulator(problem) as simulator:
         now = simulator.solve(choices[0])

@@ -145,7 +145,7 @@ def test_a_heavier_liquid_needs_less_head_and_velocities_convert():
         (("LPS", "GPM"), {"min_pressure": "40"}, "a pressure with its unit"),
         (None, {"min_pressure": "1e300m"}, "expected -100000 to 100000"),
         (None, {"min_pressure": float("nan")}, "found 'nan'"),
-        (None, {"min_pressure": None}, "needs limits"),
+        (None, {"min_pressure": None}, "give the limits"),
         (None, {"max_velocity": 0}, "expected 0.001 to 1000"),
         (None, {"pipes": ["X"]}, "link 'X' is not in the network"),
         (None, {"pipes": []}, "no pipe to size"),

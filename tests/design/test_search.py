@@ -74,9 +74,9 @@ def test_tapers_save_money_and_keep_every_limit(law):
 
 
 def test_the_programs_settle_within_a_velocity_limit():
-    problem = define(
+    problem, _ = define(
         grid(3, 3, sources=2, demand=20), Requirements(costs=SIZES, min_pressure=5, max_velocity=1)
-    ).problem
+    )
     with SteadySolver(problem) as solver:
         relaxed = relax(solver, np.full(problem.sized.size, 400.0), Clock())
     assert SteadyLimits(problem).margins(relaxed.state).min() == pytest.approx(0, abs=0.05)
@@ -90,7 +90,7 @@ def test_the_network_of_the_result_is_the_one_that_epanet_solved():
 
 def test_a_design_passes_at_the_files_own_coarse_accuracy():
     network = edited(grid(4, 4, sources=2), ("Units LPS", "Units LPS\nAccuracy 0.1"))
-    problem = define(network, Requirements(costs=SIZES, min_pressure=35)).problem
+    problem, _ = define(network, Requirements(costs=SIZES, min_pressure=35))
     start, rng = np.full(problem.sized.size, 3), np.random.default_rng(0)
     with SteadySolver(problem) as solver:
         visits = list(tabu_search(solver, start, rng, Clock(), 100))
@@ -174,7 +174,7 @@ def test_an_interrupt_returns_the_best_so_far():
 
 @pytest.mark.parametrize(("looped", "error"), [(0.0, 1e-3), (1.0, 0.25)])
 def test_linear_cases_are_exact_in_a_tree_and_close_in_loops(looped, error):
-    problem = define(grid(3, 3, looped=looped), Requirements(costs=SIZES, min_pressure=100)).problem
+    problem, _ = define(grid(3, 3, looped=looped), Requirements(costs=SIZES, min_pressure=100))
     limits, pipes = SteadyLimits(problem), np.arange(problem.sized.size)
     bores = np.full(pipes.size, 200.0)
     with SteadySolver(problem) as solver:

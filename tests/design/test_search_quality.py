@@ -13,8 +13,8 @@ from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.attempt import attempt
 from legacy_ports.design.search.candidate import Start, whole_candidate
 from legacy_ports.design.search.continuous import descend, rounded
+from legacy_ports.design.search.strategies import VALLEY_STRATEGIES
 from legacy_ports.design.search.trim import trimmed
-from legacy_ports.design.search.valley import PERTURBATION_PERIOD
 from legacy_ports.design.search.walk import edge_walk
 from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.define import define
@@ -32,12 +32,11 @@ def test_eight_starts_reach_their_pinned_costs_within_a_count_of_solutions():
 
 
 def test_perturbations_alone_go_on_improving_a_design(monkeypatch):
-    problem = define(
-        grid(5, 5, seed=3, demand=9), Requirements(costs=SIZES, min_pressure=30)
-    ).problem
+    problem, _ = define(grid(5, 5, seed=3, demand=9), Requirements(costs=SIZES, min_pressure=30))
     monkeypatch.delattr(starts, "Trees")
     bests, evaluations = [whole_candidate(problem, problem.options.largest)], 0
-    for number in range(PERTURBATION_PERIOD - 1, 6 * PERTURBATION_PERIOD, PERTURBATION_PERIOD):
+    period = len(VALLEY_STRATEGIES)
+    for number in range(VALLEY_STRATEGIES.index("perturb"), 6 * period, period):
         found, count = attempt(problem, Start(0, number, False, bests[-1]), Clock())
         bests.append(found or bests[-1])
         evaluations += count
@@ -51,7 +50,7 @@ def test_perturbations_alone_go_on_improving_a_design(monkeypatch):
 def over_time():
     """A grid with a tank, whose present sizes cost 2,851,713."""
     network = with_tank(grid(4, 4, seed=1, demand=8), "n3_3")
-    problem = define(network, Requirements(costs=SIZES, min_pressure=25)).problem
+    problem, _ = define(network, Requirements(costs=SIZES, min_pressure=25))
     with Simulator(problem) as simulator:
         present = rules.with_bores(problem, None, problem.system.diameter[problem.sized])
         yield simulator, present, np.random.default_rng(0)
@@ -79,7 +78,7 @@ def test_the_programs_and_then_the_walk_come_as_low(over_time):
 def test_no_time_at_all_does_no_worse_than_one_metre_a_second():
     network = city(12)
     result = design(network, SIZES, min_pressure=25, time_limit=0)
-    problem = define(network, Requirements(costs=SIZES, min_pressure=25)).problem
+    problem, _ = define(network, Requirements(costs=SIZES, min_pressure=25))
     with Simulator(problem) as simulator:
         present = rules.with_bores(problem, None, problem.system.diameter[problem.sized])
         by_rule = simulator.trial(rules.for_velocity(simulator, simulator.solve(present), 1.0)[0])

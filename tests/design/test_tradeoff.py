@@ -178,7 +178,7 @@ def test_twins_count_as_pipes_and_rules_are_kept(short_sweeps):
 def test_the_estimator_foresees_a_small_change_with_a_pump_and_two_sources():
     sizes = [PipeSize(diameter, diameter) for diameter in (198, 200, 202)]
     network = grid(3, 3, pump=True, sources=2)
-    problem = define(network, Requirements(costs=sizes, min_pressure=10)).problem
+    problem, _ = define(network, Requirements(costs=sizes, min_pressure=10))
     rng, middle = np.random.default_rng(0), np.ones(problem.sized.size, np.intp)
     designs = rng.integers(3, size=(8, middle.size))
     with Walker(problem, Band(), rng) as walker:
