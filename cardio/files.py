@@ -9,6 +9,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from math import inf
 from typing import NamedTuple
 
 from charset_normalizer import from_bytes
@@ -85,18 +86,19 @@ def decode(data: bytes, name: str) -> TextFile:
     for signature, kind in _OTHER_KINDS.items():
         if data.startswith(signature):
             raise InputError(Problem(f"is not a text file: it is {kind}", name))
-    codec = encoding_of(data, name, _ENCODINGS)
+    codec = encoding_of(data, _ENCODINGS)
     return from_text(data.decode(codec, "ignore"), name, _ENCODINGS[codec])
 
 
-def encoding_of(data: bytes, name: str, candidates: Iterable[str]) -> str:
-    """The codec in which a file reads best, apart from what pads its last record."""
+def encoding_of(data: bytes, codecs: Iterable[str]) -> str:
+    """The codec in which a file reads best, apart from what pads its last record.
+
+    Latin-1 must be among them, for it reads any bytes.
+    """
     padding = len(data) - len(data.rstrip(b"\0\x1a"))
     text = data[: len(data) - padding + min(padding, (padding - len(data)) % 4)]  # whole characters
-    guess = from_bytes(text, threshold=1.0, cp_isolation=[*candidates], preemptive_behaviour=False)
-    if (best := guess.best()) is None:
-        raise InputError(Problem("is not a text file, or is damaged; save it again as UTF-8", name))
-    return best.encoding
+    guesses = from_bytes(text, threshold=inf, cp_isolation=[*codecs], preemptive_behaviour=False)
+    return guesses[0].encoding
 
 
 def from_text(text: str, name: str, encoding: str = "text") -> TextFile:

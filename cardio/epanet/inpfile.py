@@ -121,7 +121,7 @@ def decode_inp_file(data: bytes, name: str, encoding: str | None = None) -> InpF
         unmarked = data.removeprefix(codecs.BOM_UTF8)
         is_pasted = has_pasted_blanks(_LINE.findall(unmarked.decode("latin-1")))
         pages = _ENCODINGS if is_pasted else (*_ENCODINGS, *_WITHOUT_NO_BREAK_SPACE)
-        codec = "utf-8" if unmarked != data else codecs.lookup(encoding_of(data, name, pages)).name
+        codec = "utf-8" if unmarked != data else codecs.lookup(encoding_of(data, pages)).name
         return InpFile.from_text(data.decode(codec, "surrogateescape"), name, codec)
     try:
         return InpFile.from_text(data.decode(encoding), name, encoding)
