@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cardio.network import Network, Pipe
+from legacy_ports.alperovits_shamir.at_rest import rated_pipes
 from legacy_ports.alperovits_shamir.result import LpgResult
 from legacy_ports.alperovits_shamir.system import LpgSystem
 from legacy_ports.results import Cell, Chapter, Design, Field, LinkResult, Table, Work
@@ -31,6 +32,7 @@ def lpg_design(result: LpgResult) -> Design:
         cases,
         kept=kept,
         joints=joints,
+        at_rest=bool(rated_pipes(LpgSystem(problem))),
         not_checked=["the supply that each source can give"],
         method="Design by the LP gradient method, after Alperovits & Shamir (1977)",
         warnings=result.warnings,

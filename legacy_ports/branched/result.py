@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -148,7 +149,7 @@ def result_of(
         programs_solved=found.programs_solved,
         problem=problem,
     )
-    tables = [_piece_table(result), design.junction_table()]
+    tables = [_piece_table(result), design.junction_table().without("demand")]
     return replace(
         result,
         figures=list(_figures(result)),
@@ -200,6 +201,27 @@ def _pieces(problem: BranchedProblem, layout: Layout, height: float) -> Iterator
             )
 
 
+def rows(result: BranchedResult) -> list[dict[str, Any]]:
+    """For `--csv`: one for each length of pipe."""
+    return [
+        {
+            "pipe": piece.pipe,
+            "upstream": piece.upstream,
+            "downstream": piece.downstream,
+            "product": piece.product.label,
+            "diameter": piece.product.diameter,
+            "inner_diameter": piece.product.bore,
+            "max_pressure_head": piece.product.max_pressure_head,
+            "length": piece.length,
+            "flow": piece.flow,
+            "velocity": piece.velocity,
+            "static_pressure": piece.static_pressure,
+            "cost": piece.cost,
+        }
+        for piece in result.pipes
+    ]
+
+
 def _piece_table(result: BranchedResult) -> Table:
     units = result.units
     fields = [
@@ -210,16 +232,10 @@ def _piece_table(result: BranchedResult) -> Table:
         Field("flow", "Flow", units.name, flow_digits(piece.flow for piece in result.pipes)),
         Field("velocity", "Velocity", f"{units.length}/s", 2),
         Field("static_pressure", "Static", units.length, 2),
-        Field("class", "Class", units.length, 2),
+        Field("max_pressure_head", "Class", units.length, 2),
     ]
-    rows = [
-        (
-            *(piece.pipe, piece.upstream, piece.downstream, piece.product.label),
-            *(piece.flow, piece.velocity, piece.static_pressure, piece.product.max_pressure_head),
-        )
-        for piece in result.pipes
-    ]
-    return Table("Each length of pipe", fields, rows)
+    cells = [[row[field.key] for field in fields] for row in rows(result)]
+    return Table("Each length of pipe", fields, cells)
 
 
 def _figures(result: BranchedResult) -> Iterator[Figure]:
@@ -229,15 +245,31 @@ def _figures(result: BranchedResult) -> Iterator[Figure]:
         duty = f"{units.length} at {lift.flow:.5g} {units.name}, and {shutoff}"
         yield Figure("Pump head", result.lift, duty)
     elif lift.kind == "tank":
-        level = f"to a lowest water level of {scheme.lowest_level + result.lift:.2f}"
-        yield Figure("Source raised", result.lift, f"{units.length}, {level}")
+        yield Figure("Source raised", result.lift, units.length)
+    raised = result.lift if lift.kind == "tank" else 0.0
+    top = f"{units.length}, and {scheme.highest_level + raised:.2f} at its highest"
+    varies = scheme.highest_level > scheme.lowest_level
+    yield Figure("Water level", scheme.lowest_level + raised, top if varies else units.length)
     if lift.pump_cost or lift.energy_cost:
         efficiency = f"kW, at an efficiency of {lift.efficiency:g}%"
         yield Figure("Power", result.lift * lift.power, efficiency)
     if lift.energy_cost:
         basis = f"kWh a year, as for {lift.hours:.2f} hours a day at that power"
-        factor = f"present worth factor {lift.present_worth_factor:.3f}"
-        yield Figure("Energy", _yearly_energy(result), f"{basis}; {factor}", digits=0)
+        yield Figure("Energy", _yearly_energy(result), basis, digits=0)
+        yield Figure("Present worth", lift.present_worth_factor, "times a year's energy", digits=3)
+    margin, pipe = _class_margin(result)
+    if pipe is not None:
+        yield Figure("Class margin", margin, f"{units.length} at rest, in pipe", 3, pipe)
+
+
+def _class_margin(result: BranchedResult) -> tuple[float | None, str | None]:
+    """The least head by which a product's class exceeds its static pressure, and the pipe."""
+    margins = [
+        (piece.product.max_pressure_head - piece.static_pressure, piece.pipe)
+        for piece in result.pipes
+        if piece.product.max_pressure_head
+    ]
+    return min(margins, key=itemgetter(0)) if margins else (None, None)
 
 
 def _yearly_energy(result: BranchedResult) -> float:
@@ -258,6 +290,7 @@ def _data(result: BranchedResult) -> dict[str, Any]:
         "yearly_energy": _yearly_energy(result),
         "present_worth_factor": lift.present_worth_factor,
     }
+    class_margin, class_pipe = _class_margin(result)
     return {
         "pipe_cost": result.pipe_cost,
         "tank_cost": result.tank_cost,
@@ -266,6 +299,8 @@ def _data(result: BranchedResult) -> dict[str, Any]:
         "proven_optimal": result.proven_optimal,
         "scope": _scope(result.problem),
         "programs_solved": result.programs_solved,
+        "class_margin": class_margin,
+        "class_pipe": class_pipe,
         "lift": None if lift.kind == "none" else lift_data,
     }
 

@@ -96,6 +96,7 @@ def _run(
     passed_on: Sequence[str] = (),
 ) -> Output:
     from legacy_ports.cli.sized import output_of
+    from legacy_ports.methods.result import rows
 
     for name, value in vars(args).items():
         if name not in (*_FOR_ANY_METHOD, *passed_on) and value != args.default_of(name):
@@ -106,4 +107,4 @@ def _run(
     task = read_task(args, file)
     with errors_naming_flags(SIZING_OPTIONS):
         design = size(task)
-    return output_of(args, design)
+    return output_of(args, design, rows)

@@ -5,10 +5,11 @@ from legacy_ports.design.api import design
 from legacy_ports.design.resilience.api import tradeoff
 from legacy_ports.design.result import DesignResult, FrontPoint
 from legacy_ports.design.search.multistart import Progress
-from legacy_ports.results import LoadingResult, SizedPipe
+from legacy_ports.results import Design, LoadingResult, SizedPipe
 from legacy_ports.sizing.requirements import Requirements
 
 __all__ = [
+    "Design",
     "DesignResult",
     "FrontPoint",
     "LoadingResult",

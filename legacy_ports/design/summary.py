@@ -16,7 +16,6 @@ from legacy_ports.results.design import extended
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.extremes import when
 from legacy_ports.sizing.findings.summary import design_of
-from legacy_ports.sizing.findings.verdict import HOLDS
 from legacy_ports.sizing.findings.works import present_cost
 from legacy_ports.sizing.problem import SizingProblem
 
@@ -92,6 +91,8 @@ def result_of(
 def _against_today(result: DesignResult) -> Iterator[Figure]:
     verdict = f"they {'meet' if result.present_feasible else 'do not meet'} the limits"
     cost, saving = result.present_cost, result.saving
+    if not any(link.present_diameter for link in result.all_links):
+        return
     if result.existing:
         yield Figure("Present pipes", None, verdict)
     elif cost is None or saving is None:
@@ -141,7 +142,7 @@ def _reservations(problem: SizingProblem, said: Verdict) -> list[str]:
             "no other hour is checked, and the design may fail when it is run over time"
         )
     notes += [f"EPANET warns, as before sizing, that {each}" for each in said.standing_warnings]
-    if said.week not in (None, HOLDS):
+    if said.week_fault:
         notes.append(
             f"run for a week, the design fails, with {said.week}: size for a longer duration"
         )

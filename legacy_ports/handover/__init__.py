@@ -1,8 +1,4 @@
-"""A design as it is handed over: a page for the client, and tables and GeoJSON for other tools.
-
-`programs` restates each program's result as one record, `Handover`. `tables`, `exports` and `page`
-know that record alone.
-"""
+"""A design as it is handed over: one page for the client, from the templates."""
 
 from legacy_ports.handover.api import report_page
 

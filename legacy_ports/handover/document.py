@@ -17,7 +17,7 @@ from legacy_ports.handover.maps import MapSheet, xy
 from legacy_ports.handover.provenance import Provenance, versions
 from legacy_ports.render import tables
 from legacy_ports.render.charts import operation_charts
-from legacy_ports.render.scene.scenes import scenes
+from legacy_ports.render.scene.scenes import RING_HOLE, scenes
 from legacy_ports.render.wording import all_figures, first_faults
 from legacy_ports.results import Design, Field, Figure, Table
 
@@ -63,7 +63,7 @@ def _templates() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters |= {"xy": xy, "number": lambda value, digits: f"{value:z,.{digits}f}"}
-    environment.globals["ChartFrame"] = ChartFrame
+    environment.globals |= {"ChartFrame": ChartFrame, "RING_HOLE": RING_HOLE}
     return environment
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from legacy_ports.handover.labels import WIDTH, MapLabel, PlacedLabel, placed_labels
 from legacy_ports.render.scene.outline import SHUT_FILL, SYMBOL_FILLS, SYMBOLS, Outline, outline_of
-from legacy_ports.render.scene.scenes import Scene
+from legacy_ports.render.scene.scenes import RING_HOLE, Pen, Scene
 from legacy_ports.results import LinkResult, NetworkResults, NodeResult
 from legacy_ports.results.exhibits import flow_digits
 
@@ -68,6 +68,11 @@ class MapSheet:
         """The SVG path of a symbol."""
         polygons = (" ".join(xy(corner.conjugate()) for corner in each) for each in SYMBOLS[kind])
         return "".join(f"M{corners}Z" for corners in polygons)
+
+    @staticmethod
+    def holes(scene: Scene) -> dict[Pen, list[str]]:
+        """A ring is drawn as a dot, with a white one upon it."""
+        return {Pen("", "#fff", RING_HOLE): [n for nodes in scene.rings.values() for n in nodes]}
 
     def labels(self, scene: Scene) -> list[PlacedLabel]:
         outline, headings = self.outline, defaultdict(list)

@@ -13,7 +13,14 @@ def kinney_design(result: KinneyResult) -> Design:
     if result.tank_level is not None:
         figures.append(Figure("Tank level", result.tank_level, "ft"))
         notes.append("The pump and the tank are not priced.")
+    if pumping := result.report.pumping:
+        basis = f"present worth by Eq. 18, at CP = {pumping.pump_factor:.4f}; no static lift"
+        figures.append(Figure("Pumping", pumping.cost, f"dollars, {basis}"))
+        figures.append(Figure("Pipe and pumping", result.total_cost + pumping.cost, "dollars"))
     design = laterals_design(result)
+    if result.report.pump_off_network:
+        verdict = replace(design.verdict, scope="with the pump on and off, and at rest")
+        design = replace(design, verdict=verdict)
     return replace(design, works=tuple(_works(result)), figures=figures, bill_notes=notes)
 
 
@@ -22,6 +29,7 @@ def laterals_design(result: KinneyResult | LakmlpResult | LeoansResult) -> Desig
     design = steady_design(
         result.network,
         [SteadyCase(None, result.network, result.audit)],
+        at_rest=True,
         method="Design of a branching irrigation system, after Kinney (1975)",
         warnings=result.warnings,
         total_cost=result.cost if isinstance(result, LakmlpResult) else result.total_cost,

@@ -19,10 +19,11 @@ from legacy_ports.lp import Solver, solve
 from legacy_ports.methods.friction import epanet_loss
 from legacy_ports.methods.kinney_deck import kinney_deck, pipe_runs
 from legacy_ports.methods.prices import inches
-from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign
+from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, PipeLayout
 from legacy_ports.methods.rounds import Round, lays_every_pipe, run_rounds
 from legacy_ports.methods.task import SizingTask
 from legacy_ports.methods.tree import Limb, supply_tree, worst_served
+from legacy_ports.sizing.layout import capital_cost, shares_of, tapered
 from legacy_ports.sizing.tree import option_losses, tree_program
 
 TITLE = "dynamic and then linear programming (Kinney 1975)"
@@ -98,8 +99,9 @@ def _propose(asked: Round, corrected: bool, solver: Solver) -> MethodAnswer:
 
     warnings = list(lays_every_pipe(task))
     if offers is five:
-        saving = _cost(layout) - _cost(_linear_program(task, limbs, every, solver)[0])
-        if saving > 1e-6 * _cost(layout):
+        cost = _cost(task, layout)
+        saving = cost - _cost(task, _linear_program(task, limbs, every, solver)[0])
+        if saving > 1e-6 * cost:
             warnings.append(
                 f"sizes beyond the five would save {saving:,.2f}; --corrected offers all"
             )
@@ -182,5 +184,7 @@ def _linear_program(
     return layout, dict(zip(system.node_ids, solution.x[program.heads[0]].tolist(), strict=True))
 
 
-def _cost(layout: Mapping[str, tuple[LaidLength, ...]]) -> float:
-    return sum(size.unit_cost * length for pipe in layout.values() for size, length in pipe)
+def _cost(task: SizingTask, layout: PipeLayout) -> float:
+    """With the lengths rounded as they would be laid."""
+    problem, any_flows = task.problem, np.ones(task.problem.system.length.size)
+    return capital_cost(problem, tapered(problem, shares_of(problem, layout), any_flows))

@@ -78,3 +78,21 @@ class MethodDesign(Design):
     derived: tuple[str, ...]
     own_cost: float | None
     own_basis: str
+
+
+def rows(design: MethodDesign) -> list[dict[str, object]]:
+    """For `--csv`: one for each stretch of one size."""
+    return [
+        {
+            "pipe": pipe.id,
+            "start": pipe.start,
+            "end": pipe.end,
+            "product": size.label,
+            "diameter": size.diameter,
+            "length": length,
+            "flow": pipe.flow,
+            "cost": size.unit_cost * length,
+        }
+        for pipe in design.pipes
+        for size, length in pipe.stretches
+    ]

@@ -4,7 +4,7 @@ A method's hydraulics are not quite EPANET's. So it may be run again: with coeff
 the sizes and flows that it found, and then with more head asked where EPANET finds too little.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, 
 from legacy_ports.methods.task import SizingTask
 from legacy_ports.results import Chapter, Field, Figure, Table
 from legacy_ports.results.design import extended
+from legacy_ports.results.exhibits import flow_digits
 from legacy_ports.sizing.audit import audit_layout
 from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.layout import shares_of, tapered
@@ -106,23 +107,18 @@ def _judged(
         pipes.append(PricedPipe(name, *ends[name], stretches, flow, own))
     derived = (*proposal.derived, *changes)
     own_figure = Figure("Its own figure", proposal.own_cost, proposal.own_basis)
-    own_sizes = Table(
-        "The method's own diameters",
-        [Field("pipe", "Pipe"), Field("diameter", "Continuous", task.units.diameter, 1)],
-        list(proposal.own_diameters.items()),
-    )
+    tables = [_pipe_table(task, pipes), design.junction_table().without("greatest_pressure")]
+    scope = task.scope.removeprefix("pressures only, ")
     return extended(
         design,
         MethodDesign,
         warnings=(*task.warnings, *proposal.warnings),
+        audit=replace(design.audit, scope=task.scope),
+        verdict=replace(design.verdict, scope=scope),
         figures=[own_figure] * (proposal.own_cost is not None),
         chapters=[
             Chapter("Derived for the method", derived, listed="before"),
-            Chapter(
-                "At the demand designed for",
-                tables=[own_sizes, design.junction_table()],
-                listed="after",
-            ),
+            Chapter("At the demand designed for", tables=tables, listed="after"),
         ],
         repeatability="The same command, inputs and versions give the same design, unless the "
         "search is cut short; a warning says so if it was.",
@@ -137,6 +133,17 @@ def _judged(
         own_cost=proposal.own_cost,
         own_basis=proposal.own_basis,
     )
+
+
+def _pipe_table(task: SizingTask, pipes: Sequence[PricedPipe]) -> Table:
+    fields = [
+        Field("id", "Pipe"),
+        Field("start", "From"),
+        Field("end", "To"),
+        Field("flow", "Flow", task.units.name, flow_digits(pipe.flow for pipe in pipes)),
+        Field("own_diameter", "Continuous", task.units.diameter, 1),
+    ]
+    return Table.of("Flows", fields, pipes)
 
 
 def _duties_of(design: MethodDesign, asked: Round) -> Duties:

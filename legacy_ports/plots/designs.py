@@ -25,10 +25,12 @@ def design_sheet(design: Design, *, width: float = 0.0) -> GrowingSheet:
     """A sheet of at least this width."""
     drawn = NetworkMap(design)
     sheet = GrowingSheet(max(width, drawn.width))
+    notes = _verdict(design)
     if scenes.has_before(design):
-        cost = f"The total is {design.total_cost:,.0f} ({design.cost_basis})."
-        drawn.draw(sheet, scenes.changes(design), [f"{cost} Bores are in {design.diameter_unit}."])
-    drawn.draw(sheet, scenes.pressures(design, fails=not design.audit.feasible), _verdict(design))
+        drawn.draw(sheet, scenes.changes(design), [_cost(design)])
+    else:
+        notes.append(_cost(design))
+    drawn.draw(sheet, scenes.pressures(design, fails=not design.audit.feasible), notes)
     _draw_charts(sheet, operation_charts(design))
     return sheet
 
@@ -38,10 +40,24 @@ def warnings_note(warnings: Sequence[str]) -> str:
     return f" The run gave {counted(len(warnings), 'warning')}." if warnings else ""
 
 
+def _cost(design: Design) -> str:
+    """With the program's first figure, such as the cost of the present sizes."""
+    sentences = [f"Total cost: {design.total_cost:,.0f} ({design.cost_basis})."]
+    for name, value, note, digits, _ in design.figures[:1]:
+        said = note if value is None else f"{value:,.{digits}f}" + f" ({note})" * bool(note)
+        sentences.append(f"{name}: {said}.")
+    return " ".join(sentences)
+
+
 def _verdict(design: Design) -> list[str]:
     """The listing's, never without its scope."""
     verdict, faults = design.verdict, design.audit.faults
     word = f"Audit: {audit_word(design)} {verdict.scope}{': ' + faults[0] if faults else ''}."
+    if verdict.week_fault:
+        word += f" Run for a week, it FAILS, with {verdict.week}."
+    if fastest := max(design.links, key=lambda link: link.velocity or 0.0, default=None):
+        speed = f"{fastest.velocity:.2f} {design.units.length}/s"
+        word += f" The fastest pipe is {short(fastest.id)}, at {speed}."
     return [
         word + warnings_note(design.warnings),
         f"Not checked: {'; '.join(verdict.not_checked)}.",
@@ -59,5 +75,6 @@ def _draw_charts(sheet: GrowingSheet, charts: Sequence[Chart]) -> None:
             key[series.name] = Line2D([], [], label=series.name, **_ROLES[series.role])
         axes.set(title=short(chart.title), xlabel=chart.x_label, ylabel=chart.y_label)
         axes.margins(x=0)
+        axes.set_ylim(bottom=min(0.0, *(y for each in chart.series for _, y in each.points)))
         axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 1.2, 2.4, 3, 4.8, 6, 10], integer=True))
     sheet.key(list(key.values()))

@@ -61,7 +61,7 @@ def figure(result: Any) -> Figure:
     >>> from legacy_ports.hydraulics import flow
     >>> drawn = figure(flow(read_flow_deck("fixtures/wood/flow_pumped_town.nml")))
     >>> drawn.texts[0].get_text()
-    'The least pressure head at each node, and bores in in'
+    'The least pressure head at each node, and bores in inches'
     """
     with house_style():
         return _sheet(result).finished()

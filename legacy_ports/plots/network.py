@@ -14,7 +14,7 @@ from cardio.network.graph import Floats
 from legacy_ports.plots.labels import Label, Marks, text_width
 from legacy_ports.plots.sheet import BLUE, EDGE, INK, RED, GrowingSheet, short
 from legacy_ports.render.scene.outline import SHUT_FILL, SYMBOL_FILLS, SYMBOLS, outline_of
-from legacy_ports.render.scene.scenes import Pen, Scene
+from legacy_ports.render.scene.scenes import RING_HOLE, Pen, Scene
 from legacy_ports.results import NetworkResults
 
 NARROWEST, WIDEST = 9.0, 15.0  # inches, of the sheet
@@ -62,14 +62,14 @@ class NetworkMap:
         self._axes.set(xlim=across, ylim=up)
 
         for name, words in scene.callouts.items():
-            self._label(self.outline.nodes[name], short(words), RED, gap=8, urgent=True)
+            self._label(self.outline.nodes[name], short(words), RED, gap=10, urgent=True)
         symbols = [entry for kind in SYMBOLS for entry in self._draw_symbols(kind)]
         pipes = [self._draw_pipes(pen, names) for pen, names in scene.pipes.items()]
-        rings = [self._draw_dots(pen, names) for pen, names in scene.rings.items()]
+        rings = [self._draw_rings(pen, names) for pen, names in scene.rings.items()]
         dots = [self._draw_dots(pen, names) for pen, names in scene.dots.items()]
         self._label_pipes(scene)
         for node in () if self._is_crowded else self.network.nodes:
-            if node.id not in scene.callouts:
+            if node.kind != "joint" and node.id not in scene.callouts:
                 self._label(self.outline.nodes[node.id], short(node.id), gap=7)
         sheet.marks.append(Marks(self._axes, _xy(self.outline.nodes.values()), 5 * self._weight))
         key = [*pipes, *reversed(dots), *rings, *symbols]
@@ -86,6 +86,15 @@ class NetworkMap:
         places = _xy(self.outline.nodes[node] for node in nodes)
         self._axes.plot(*places.T, ms=pen.width * self._weight, zorder=3, **style)
         return Line2D([], [], ms=min(pen.width * 0.6, 10), label=pen.name or "_", **style)
+
+    def _draw_rings(self, pen: Pen, nodes: Sequence[str]) -> Line2D:
+        style: dict[str, Any] = {"marker": "o", "color": pen.colour, "mfc": "white", "ls": "none"}
+        places = _xy(self.outline.nodes[node] for node in nodes)
+        rim, across = (pen.width - RING_HOLE) / 2, (pen.width + RING_HOLE) / 2
+        self._axes.plot(
+            *places.T, ms=across * self._weight, mew=rim * self._weight, zorder=2.5, **style
+        )
+        return Line2D([], [], ms=9, mew=0.6 * rim, label=pen.name, **style)
 
     def _draw_symbols(self, kind: str) -> list[Line2D]:
         """That of a link lies along it, and is grey if the link is shut."""

@@ -22,7 +22,6 @@ def as_json(design: Design) -> dict[str, Any]:
         "lower_bound": bound.lower_bound if bound else None,
         "gap": bound.gap if bound else None,
         "bound": _record(bound) | {"proven_optimal": design.proven_optimal} if bound else None,
-        **{figure.key: figure.value for figure in design.figures if figure.key},
         **design.data,
         "pipes": [asdict(pipe) for pipe in design.sized],
         "works": list(map(_record, design.works)),

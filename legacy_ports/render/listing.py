@@ -2,10 +2,12 @@
 
 import textwrap
 from collections.abc import Iterable
+from math import inf
 
 from cardio.errors import printable
-from cardio.wording import elapsed
+from cardio.wording import counted, elapsed
 from legacy_ports.common.tables import Column, table
+from legacy_ports.render.tables import quantities
 from legacy_ports.render.wording import all_figures, audit_word, first_faults
 from legacy_ports.results import Cell, Design, Figure, Table
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
@@ -19,7 +21,7 @@ def listing(design: Design) -> str:
         [design.method.upper(), printable(design.title)],
         *_chapters(design, "before"),
         _works(design) if design.existing else _sizes(design),
-        _lump_sums(design),
+        table_lines(quantities(design)) if design.works else [],
         *_chapters(design, "after"),
         _cases(design),
         _tanks(design),
@@ -130,7 +132,10 @@ def _cases(design: Design) -> list[str]:
     ]
     first, *others = design.loadings
     if len(others) >= CASES_LISTED:
-        others = sorted(others, key=lambda case: case.min_margin or 0.0)[: CASES_LISTED - 1]
+        others = sorted(
+            others, key=lambda case: inf if case.min_margin is None else case.min_margin
+        )
+        others = others[: CASES_LISTED - 1]
     lines: list[list[Cell]] = [
         [
             printable(case.name),
@@ -143,7 +148,7 @@ def _cases(design: Design) -> list[str]:
         for case in (first, *others)
     ]
     more = len(design.loadings) - len(lines)
-    rest = [f"AND {more:,} MORE CASES, NONE WITH LESS MARGIN"] if more else []
+    rest = [f"AND {counted(more, 'more case').upper()}, NONE WITH LESS MARGIN"] if more else []
     return ["THE SIZED FILE, RUN IN EPANET", *table(columns, lines), *rest]
 
 
@@ -173,18 +178,9 @@ def _tanks(design: Design) -> list[str]:
     return table(columns, lines) if lines else []
 
 
-def _lump_sums(design: Design) -> list[str]:
-    others = [work for work in design.works if work.kind != "pipe"]
-    if not others:
-        return []
-    pipes = sum(work.cost or 0.0 for work in design.pipe_works)
-    rows: list[list[Cell]] = [["Pipes", None, pipes]]
-    rows += [[printable(work.product), printable(work.pipe), work.cost] for work in others]
-    return table([Column("ITEM", "A24"), Column("AT", "A6"), Column("COST", "F16.2")], rows)
-
-
 def _figure(figure: Figure) -> list[str]:
-    name, note = figure.name.upper(), printable(figure.note.upper())
+    name, note = figure.name.upper(), figure.note.upper()
+    note += printable(f" {figure.place}") if figure.place else ""
     if figure.value is None:
         return wrapped([f"{name}: {note}"])
     return [f"{name:<15}{figure.value:z16,.{figure.digits}f}  {note}".rstrip()]
@@ -208,7 +204,7 @@ def _last_word(design: Design) -> list[str]:
     verdict, audit = design.verdict, design.audit
     lines = wrapped(f"EPANET WARNS, AS BEFORE SIZING: {each}" for each in verdict.standing_warnings)
     if verdict.week is not None:
-        week = "HOLDS" if verdict.week == "holds" else f"FAILS, WITH {verdict.week}"
+        week = f"FAILS, WITH {verdict.week}" if verdict.week_fault else "HOLDS"
         lines += wrapped([f"RUN FOR A WEEK: {week}"])
     lines.append(f"AUDIT: {audit_word(design)} {verdict.scope}".upper())
     lines += wrapped(first_faults(design), indent=2)

@@ -38,6 +38,8 @@ def _energy(design: Design) -> Iterator[Figure]:
         return
     basis = "" if design.operation else ", were the first case to last all day"
     before = "" if energy.before is None else f"; {energy.before:,.1f} before sizing"
+    if before and energy.growth != 1:
+        before += ", with the same growth"
     yield Figure("Pumping energy", energy.after, f"kWh a day{basis}{before}", digits=1)
     if energy.worth_after is not None:
         before = (

@@ -17,6 +17,8 @@ DETERMINISTIC = (
     "versions give the same design."
 )
 
+HOLDS = "holds"
+
 Kind = TypeVar("Kind", bound="Design")
 
 
@@ -84,6 +86,10 @@ class Verdict:
     standing_warnings: tuple[str, ...] = ()  # EPANET's, which the present network gives too
     week: str | None = None  # "holds" or what fails; None if no week was run
     lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off
+
+    @property
+    def week_fault(self) -> str | None:
+        return None if self.week == HOLDS else self.week
 
 
 @dataclass(frozen=True, slots=True)

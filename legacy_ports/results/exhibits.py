@@ -9,13 +9,13 @@ Cell = float | str | None
 
 
 class Figure(NamedTuple):
-    """A headline number. With a `key` it is in the JSON too; without a value it is a remark."""
+    """A headline number. Without a value it is a remark. `place` is an ID that ends the note."""
 
     name: str
     value: float | None
     note: str = ""
     digits: int = 2
-    key: str | None = None
+    place: str = ""
 
 
 class Field(NamedTuple):

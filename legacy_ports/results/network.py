@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cardio.network import Units
-from legacy_ports.results.exhibits import Field, Point, Table
+from legacy_ports.results.exhibits import Field, Point, Table, flow_digits
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,9 +65,20 @@ class LinkResult:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkResults:
-    """What a map shows. Without `has_ground`, the nodes' values are heads and not pressure heads.
+    """What a map shows.
 
-    The positions of a network that `is_schematic` say nothing of where its nodes lie.
+    Attributes
+    ----------
+    title : str
+    units : Units
+    all_nodes : sequence of NodeResult
+    all_links : sequence of LinkResult
+    has_ground : bool
+        If not, the nodes' values are heads and not pressure heads.
+    is_schematic : bool
+        Whether the positions say nothing of where the nodes lie.
+    other_diameter_unit : str or None
+        That of the bores, if it is not the one in `units`.
     """
 
     title: str = field(repr=False)
@@ -104,9 +115,10 @@ class NetworkResults:
         fields = [
             Field("id", "Junction"),
             Field("elevation", "Elevation", unit, 2),
+            Field("demand", "Demand", self.units.name, flow_digits(n.demand for n in self.nodes)),
             Field("required_pressure", "Required", unit, 2),
             Field("least_pressure", "Least", unit, 3),
             Field("greatest_pressure", "Greatest", unit, 3),
             Field("margin", "Margin", unit, 3),
         ]
-        return Table.of("Pressure heads", fields, self.nodes)
+        return Table.of("Junctions, and their pressure heads", fields, self.nodes)

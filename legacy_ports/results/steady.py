@@ -33,9 +33,13 @@ def steady_design(
     joints: Collection[str] = (),
     not_checked: Sequence[str] = (),
     has_ground: bool = True,
+    at_rest: bool = False,
     **particulars: Any,
 ) -> Design:
-    """All but the `kept` pipes are new. The `particulars` are the other fields of a Design."""
+    """All but the `kept` pipes are new. The `particulars` are the other fields of a Design.
+
+    `at_rest` says that the audits also set the pipes' classes against the pressures at rest.
+    """
     tightest = min(cases, key=lambda case: (case.audit.feasible, case.audit.min_margin or 0.0))
     faults = [
         f"{fault} ({case.name})" if case.name else fault
@@ -51,7 +55,7 @@ def steady_design(
         has_ground=has_ground,
         is_schematic=True,
         audit=replace(tightest.audit, faults=tuple(faults)),
-        verdict=_verdict(cases, tightest, not_checked),
+        verdict=_verdict(cases, tightest, not_checked, at_rest),
         **particulars,
     )
     return replace(
@@ -79,7 +83,9 @@ def analysed(result: FlowResult) -> NetworkResults:
     )
 
 
-def _verdict(cases: Sequence[SteadyCase], tightest: SteadyCase, gaps: Sequence[str]) -> Verdict:
+def _verdict(
+    cases: Sequence[SteadyCase], tightest: SteadyCase, gaps: Sequence[str], at_rest: bool
+) -> Verdict:
     junctions = [junction for case in cases for junction in case.network.junctions]
     least = {junction.id for junction in junctions if junction.min_head is not None}
     greatest = {junction.id for junction in junctions if junction.max_head is not None}
@@ -88,11 +94,13 @@ def _verdict(cases: Sequence[SteadyCase], tightest: SteadyCase, gaps: Sequence[s
         for side, nodes in (("least", least), ("greatest", greatest))
         if nodes
     ]
+    extent = "in all: " + tightest.audit.scope.removesuffix(", in one steady state")
+    states = "one steady state" if len(cases) == 1 else f"{len(cases)} steady states"
     return Verdict(
-        scope="in one steady state" if len(cases) == 1 else f"in {len(cases)} steady states",
+        scope=f"in {states}, and at rest" if at_rest else f"in {states}",
         basis=BASIS,
-        checked=(*heads, tightest.audit.scope) if heads else ("that the flows balance",),
-        not_checked=(*gaps, *([] if greatest else ["greatest pressures"]), *NOT_CHECKED),
+        checked=(*heads, extent) if heads else ("that the flows balance",),
+        not_checked=(*gaps, *([] if greatest or at_rest else ["greatest pressures"]), *NOT_CHECKED),
         tightest_when=tightest.name,
     )
 
@@ -243,4 +251,4 @@ def _case_chapter(cases: Sequence[SteadyCase]) -> list[Chapter]:
         (name, "met" if audit.feasible else "not met", audit.min_margin, audit.node)
         for name, _, audit in cases
     ]
-    return [Chapter("Cases", tables=[Table("", fields, rows)])] if len(cases) > 1 else []
+    return [Chapter("Cases", tables=[Table("Cases", fields, rows)])] if len(cases) > 1 else []

@@ -9,6 +9,8 @@ from cardio.epanet import read_inp_file
 from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine
 from legacy_ports.branched import api
+from legacy_ports.branched.optimum import layout_of
+from legacy_ports.sizing.layout import Layout
 from tests.conftest import FIXTURES
 
 FOLDER = FIXTURES / "branched"
@@ -37,11 +39,13 @@ def test_a_day_in_epanet_has_the_pressures_and_the_energy_that_are_reported(pipe
     assert day.flows[:, network.link_numbers["P1"]].max() == pytest.approx(18.5 * 1.7 * 1.2)
     assert 365 * day.energy == pytest.approx(data["lift"]["yearly_energy"], rel=1e-4)
     least = (day.heads - network.elevations).min(axis=0)
-    for junction in data["junctions"]:
-        node = network.node_numbers[junction["node"]]
-        assert least[node] == pytest.approx(junction["least"], abs=1e-3)
-        assert least[node] > junction["required"] - 1e-3
-        assert at_rest[node] == pytest.approx(junction["static"], abs=1e-3)
+    junctions = [node for node in data["nodes"] if node["kind"] == "junction"]
+    assert len(junctions) == 10
+    for junction in junctions:
+        node = network.node_numbers[junction["id"]]
+        assert least[node] == pytest.approx(junction["least_pressure"], abs=1e-3)
+        assert least[node] > junction["required_pressure"] - 1e-3
+        assert at_rest[node] == pytest.approx(junction["greatest_pressure"], abs=1e-3)
 
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
     assert sum(float(row["cost"]) for row in rows) == pytest.approx(data["pipe_cost"])
@@ -54,7 +58,7 @@ def test_a_day_in_epanet_has_the_pressures_and_the_energy_that_are_reported(pipe
 def test_a_raised_tank_serves_from_its_lowest_level(pipedeck, tmp_path):
     options = "--tank-cost", 900, "--inp", tmp_path / "out.inp", "--json"
     data = pipedeck("branched", FARM, *FARM_LIMITS, *options).json
-    nearly_empty = changed(tmp_path, "   8          2 ", "   2.001      2 ", tmp_path / "out.inp")
+    nearly_empty = changed(tmp_path, " 8          2 ", " 2.001      2 ", tmp_path / "out.inp")
     with Engine(read_inp_file(nearly_empty)) as engine:
         network, heads = engine.description, engine.steady().heads
     assert network.elevations[-1] == pytest.approx(520 + data["lift"]["head"])
@@ -71,39 +75,48 @@ def test_the_rest_of_the_file_keeps_its_bytes(pipedeck, tmp_path):
     assert written.count("\n") == written.count("\r\n")
     gone = [line.split()[0] for line in text.splitlines() if line not in written.splitlines()]
     assert gone == [*"123456789", "P1"]
-    assert "HEAD Designed2" in written
+    assert "HEAD Designed_1" in written
 
 
 def test_a_closed_pipe_makes_no_loop_and_an_idle_pump_no_fault(pipedeck, tmp_path):
     network = changed(tmp_path, "[PUMPS]", " 10 Mill School 900 100 140 0 Closed\n[PUMPS]")
     network = changed(tmp_path, "0.3  0.3", "0  0", network)
     data = pipedeck("branched", network, *LIMITS, *PUMPING, "--json").json
-    assert (data["proven_optimal"], data["audit"]["periods"]) == (True, 10)
+    assert (data["proven_optimal"], data["audit"]["scope"]) == (
+        True,
+        "in 10 steady states, and at rest",
+    )
     assert "neither sized nor priced: pipe 10" in data["warnings"][0]
     assert "carries no flow in some periods" in data["warnings"][1]
 
 
 @pytest.mark.parametrize(
-    ("spoil", "fault"),
+    ("more_lift", "first_pipe", "fault"),
     [
-        (lambda laid, lift: (laid, lift - 0.02), "short at"),
-        (lambda laid, lift: (laid, lift + 5), "over its class"),
-        (
-            lambda laid, lift: (
-                [replace(laid[0], product=replace(laid[0].product, inner_diameter=110)), *laid[1:]],
-                lift + 200,
-            ),
-            "the velocity in pipe 1",
-        ),
+        (-0.02, None, "below its least pressure head"),
+        (5, None, "over its class"),
+        (200, "PE 125 PN10", "m/s, over 2"),
     ],
 )
-def test_no_verdict_is_given_that_epanet_does_not_confirm(pipedeck, monkeypatch, spoil, fault):
-    works = api.works
-    monkeypatch.setattr(api, "works", lambda *arguments: spoil(*works(*arguments)))
+def test_no_verdict_is_given_that_epanet_does_not_confirm(
+    pipedeck, monkeypatch, more_lift, first_pipe, fault
+):
+    def spoiled(problem, *others):
+        ((first, *rest), (lift,)), height = layout_of(problem, *others)
+        if first_pipe:
+            options = problem.sizing.options
+            labels = [options.measures[at].product.label for at in options.measure[0]]
+            first = (first[0]._replace(option=labels.index(first_pipe)),)
+        height += more_lift
+        return Layout((first, *rest), (replace(lift, height=height),)), height
+
+    monkeypatch.setattr(api, "layout_of", spoiled)
+    ran = pipedeck("branched", VILLAGES, *LIMITS, *PUMPING, "--max-velocity", 2, "--json")
+    assert (ran.status, ran.json["proven_optimal"]) == (1, False)
+    assert fault in " ".join(ran.json["audit"]["faults"])
     ran = pipedeck("branched", VILLAGES, *LIMITS, *PUMPING, "--max-velocity", 2)
-    assert ran.status == 1
-    assert fault in ran.out.partition("THE DESIGN FAILS")[2]
-    assert "NOT PROVEN OPTIMAL" in ran.out
+    assert "AUDIT: NOT FEASIBLE" in ran.out
+    assert "PROVEN OPTIMAL" not in ran.out
 
 
 @pytest.mark.parametrize(
@@ -137,9 +150,9 @@ def test_what_is_no_branched_scheme_is_named_and_sent_to_design(
         ((VILLAGES, *LIMITS), 2, "give --energy-price or --pump-cost"),
         ((VILLAGES, *LIMITS, *PUMPING, "--tank-cost", 5), 2, "--tank-cost cannot be used"),
         ((VILLAGES, *LIMITS, *PUMPING, "--pump-efficiency", 0.75), 2, "from 1 to 100"),
-        ((VILLAGES, *LIMITS, "--pump-cost", 9, "--years", 9), 2, "there is no --energy-price"),
+        ((VILLAGES, *LIMITS, "--pump-cost", 9, "--years", 9), 2, "give --energy-price"),
         ((FARM, *FARM_LIMITS, "--energy-price", 0.1), 2, "not raised without a --tank-cost"),
-        ((FARM, *LIMITS, "--tank-cost", 9), 2, "expected one for the Darcy-Weisbach formula"),
+        ((FARM, *LIMITS, "--tank-cost", 9), 2, "expected a Darcy-Weisbach height"),
         ((FARM, *FARM_LIMITS), 1, "junction North: with the largest pipes, its pressure is 1."),
         ((FARM, *FARM_LIMITS, "--max-velocity", 3), 1, "no product keeps pipe A within 3 ft/s"),
         (

@@ -3,12 +3,13 @@
 from functools import cache
 
 import pytest
-from legacy_ports.branched.report import listing
 
 from cardio.epanet import InpFile
 from cardio.sizing import PipeSize, PressureLimit
 from legacy_ports.branched import branched
+from legacy_ports.branched.optimum import ALLOWANCE
 from legacy_ports.common.errors import NoSolution
+from legacy_ports.render.listing import listing
 from tests.branched.trees import least_cost, random_tree
 
 SEEDS = range(24)
@@ -31,7 +32,7 @@ def test_the_cost_is_that_of_an_independent_integer_program(seed):
     assert (design is None) == (expected is None)
     if design:
         assert design.proven_optimal
-        assert design.lower_bound == pytest.approx(expected, rel=1e-7)
+        assert design.lower_bound == pytest.approx(least_cost(tree, ALLOWANCE), rel=1e-7)
         assert -1e-7 * expected <= design.total_cost - expected <= ROUNDED_LENGTHS
 
 
@@ -96,4 +97,5 @@ def test_a_search_that_is_cut_short_claims_no_optimum_and_gives_a_true_bound():
     assert cut_short.audit.feasible
     assert not cut_short.proven_optimal
     assert cut_short.lower_bound < whole.lower_bound <= cut_short.total_cost
-    assert "NOT PROVEN OPTIMAL: the time ran out" in listing(cut_short)
+    assert "until the time ran out" in listing(cut_short)
+    assert "PROVEN OPTIMAL" not in listing(cut_short)

@@ -67,7 +67,7 @@ class RandomTree:
         """Link 0 stands for all that leaves the source."""
         beyond = [n for k, n in enumerate(self.nodes) if k and link in [0, *self.path(k)]]
         flow = sum(n.demand * self.patterns[n.pattern][period] for n in beyond)
-        return flow * self.options["growth"] / (28.316846592 if self.metric else 448.8311688)
+        return flow * self.options["growth"] / (28.317 if self.metric else 448.831)  # EPANET's
 
     def speed(self, link, product, period):
         """In ft/s."""
@@ -143,8 +143,11 @@ def random_tree(seed, size=None):
     return RandomTree(metric, darcy, source, pump, nodes, patterns, costs, options)
 
 
-def least_cost(tree):
-    """By HiGHS's own branch and bound, through scipy; None if there is no design."""
+def least_cost(tree, eased=0.0):
+    """By HiGHS's own branch and bound, through scipy; None if there is no design.
+
+    Every least pressure is lowered by `eased`.
+    """
     options, foot = tree.options, 0.3048 if tree.metric else 1
     periods = range(len(tree.patterns[0]))
     pipes = [k for k in range(1, len(tree.nodes)) if k != tree.pump]
@@ -184,10 +187,11 @@ def least_cost(tree):
             entries = {
                 j: -tree.slope(*pairs[j], period) for j in range(count) if pairs[j][0] in way
             }
-            need = options["min_pressure"] if tree.nodes[node].demand else 0
+            need = (options["min_pressure"] if tree.nodes[node].demand else 0) - eased
             add(entries | {2 * count: gain * is_lifted(node)}, need - fall_to(node) - low, np.inf)
 
-    kilowatts = duty / foot * 62.4 / 550 * 0.7457 / 0.70
+    exactly = 28.317 / 28.316846592 if tree.metric else 448.831 / 448.8311688
+    kilowatts = exactly * duty / foot * 62.4 / 550 * 0.7457 / 0.70
     worth = sum(1.06**-year for year in range(1, 16))
     per_kilowatt = options.get("pump_cost", 0) + options.get("energy_price", 0) * 8 * 365 * worth
     prices = [product.unit_cost for _, product in pairs]

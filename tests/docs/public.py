@@ -38,6 +38,7 @@ INTERNAL_MODULES = (
     "legacy_ports.design.bounds",
     "legacy_ports.kinney.report",
     "legacy_ports.reproduce",
+    "legacy_ports.results",
 )
 
 

@@ -36,10 +36,12 @@ def function_faults(function):
 
 
 def class_faults(kind):
-    """Properties may stand among the fields."""
+    """Properties may stand among the fields, and a base class documents its own."""
     parsed = NumpyDocString(inspect.cleandoc(kind.__doc__ or ""))
     names = documented(parsed, "Parameters", "Attributes")
     if (fields := field_names(kind)) is not None:
+        bases = (NumpyDocString(inspect.cleandoc(base.__doc__ or "")) for base in kind.__mro__[1:])
+        names += {name for base in bases for name in documented(base, "Attributes")} - set(names)
         yield from name_faults([n for n in names if n in fields or not hasattr(kind, n)], fields)
     elif "__init__" in vars(kind):
         yield from name_faults(documented(parsed, "Parameters"), inspect.signature(kind).parameters)

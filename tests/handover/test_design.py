@@ -8,14 +8,15 @@ import shlex
 from dataclasses import replace
 
 import pytest
-from legacy_ports.handover.programs import handover_of
 
-from cardio.epanet import read_inp_file
+from cardio.epanet import InpFile, read_inp_file
 from cardio.sizing import read_costs
-from legacy_ports.design import design
-from legacy_ports.design.result import CostBound, FrontPoint
+from legacy_ports.design import FrontPoint, design
+from legacy_ports.design.resilience.exhibits import chapters
 from legacy_ports.handover import report_page
+from legacy_ports.render.charts import operation_charts
 from legacy_ports.render.tables import quantities
+from legacy_ports.results import CostBound
 from tests.conftest import FIXTURES
 from tests.handover.pages import Page, number, sheet
 
@@ -194,19 +195,20 @@ def test_a_historical_method_on_an_epanet_file(pipedeck, tmp_path):
     costs = [feature["properties"].get("cost") or 0 for feature in collection["features"]]
     assert sum(costs) == pytest.approx(ran.json["total_cost"])
     assert collection["crs"]["properties"]["name"].endswith("CRS84")
-    assert "EPANET solved the sized file" in Page(tmp_path / "r.html").text
+    assert "EPANET ran the sized file" in Page(tmp_path / "r.html").text
 
 
 def test_a_network_that_is_yet_to_be_laid_has_no_before(result):
-    unlaid = tuple(replace(pipe, present_diameter=0.0001) for pipe in result.pipes)
+    unlaid = re.sub(r" (150|80) 120", " 0.0001 120", HYDRAULICS)
+    first = design(InpFile.from_text(unlaid), read_costs(COSTS), min_pressure=25, starts=1)
     assert "Before: the bore of each pipe" in Page(report_page(result)).texts
-    page = Page(report_page(replace(result, pipes=unlaid)))
+    page = Page(report_page(first))
     assert "Before: the bore of each pipe" not in page.texts
-    assert "as it was given" not in page.text
+    assert "meet the limits" not in page.text
 
 
 def test_the_chart_of_energy_ends_at_the_reported_use(result):
-    chart = handover_of(result).operation_charts[-1]
+    chart = operation_charts(result)[-1]
     hours, used = chart.series[-1].points[-1]
     assert used * 24 / hours == pytest.approx(result.energy.after)
 
@@ -221,7 +223,8 @@ def test_the_verdict_claims_no_more_than_the_result(result):
     assert kind == "verdict holds"
     assert "that no cheaper design exists" in text
     assert "does not repeat" not in text
-    assert "Such a run does not repeat exactly" in banner(replace(sound, ending="time"))[1]
+    timed = design(result.file, read_costs(COSTS), min_pressure=25, time_limit=0)
+    assert "Such a run does not repeat exactly" in banner(timed)[1]
 
     kind, text = banner(replace(sound, verdict=replace(sound.verdict, week="tank T empty")))
     assert kind == "verdict qualified"
@@ -243,13 +246,14 @@ def test_a_bound_and_a_front_are_shown_only_if_there_is_one(result):
         FrontPoint(n, 1000.0 * n, n / 4, n / 3, {}, 1.0, None, n == 2, (), result.file)
         for n in (1, 2, 3)
     )
-    rows = Page(report_page(replace(result, front=front, point=1))).tables["The front"]
-    assert [row[-1] for row in rows[1:]] == ["this report", "the knee", ""]
+    shown = chapters(replace(result, front=front, point=1))
+    rows = Page(report_page(replace(result, chapters=shown))).tables["The front"]
+    assert [row[-1] for row in rows[1:]] == ["this design", "knee", ""]
 
 
 def test_a_cost_that_no_line_explains_is_not_called_rounding(result):
     def last_line(excess):
-        design = replace(handover_of(result), total_cost=result.total_cost + excess)
+        design = replace(result, total_cost=result.total_cost + excess)
         name, *_, cost = quantities(design).rows[-1]
         return name, cost
 
@@ -258,5 +262,5 @@ def test_a_cost_that_no_line_explains_is_not_called_rounding(result):
 
 
 def test_only_a_design_has_a_report():
-    with pytest.raises(TypeError, match="result must be one of DesignResult"):
+    with pytest.raises(TypeError, match="result must be a design, not a str"):
         report_page("town.inp")

@@ -91,10 +91,24 @@ def test_a_pumped_schemes_flows_and_gradients_are_epanets(handed_over, tmp_path)
         network = engine.description
         assert len(rows) == network.is_pipe.sum()
         for row in rows:
-            hours, minutes = map(int, row["when"].split(":"))
+            hours, minutes = map(int, row["when"].removeprefix("demand at ").split(":"))
             engine.start_at(3600 * hours + 60 * minutes)
             solved, link = engine.steady(), network.link_numbers[row["id"]]
             start, end = solved.heads[network.link_nodes[link]]
             gradient = 1000 * abs(start - end) / network.lengths[link]
             found = float(row["flow_lps"]), float(row["gradient_per_1000"])
             assert found == pytest.approx((solved.flows[link], gradient), rel=1e-3)  # its accuracy
+
+
+def test_kinneys_page_has_its_whole_scope_and_the_worth_of_pumping(handed_over):
+    ran, page = handed_over(COMMANDS["tank"])
+    assert ran.json["audit"]["checked"] in page.text
+    assert "greatest pressures" not in page.text
+    assert f"{ran.json['pumping']['cost']:,.2f}" in page.texts
+
+
+def test_a_ports_faults_are_on_its_page(handed_over):
+    ran, page = handed_over(COMMANDS["expand"])
+    assert ran.json["audit"]["faults"]
+    assert "does not meet its limits" in page.text
+    assert all(fault in page.text for fault in ran.json["audit"]["faults"])

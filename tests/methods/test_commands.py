@@ -22,7 +22,7 @@ def test_the_users_own_file_is_written_sized(pipedeck, tmp_path, command):
     ran = pipedeck(command, *RUNS[command], *LIMITS, "--json", "--inp", tmp_path / "sized.inp")
     model, pressures = solved(tmp_path / "sized.inp")
     audit = ran.json["audit"]
-    assert (ran.status, audit["feasible"], audit["engine"]) == (0, True, "EPANET")
+    assert (ran.status, audit["feasible"], audit["basis"][:6]) == (0, True, "EPANET")
     assert pressures[audit["node"]] - 25 == pytest.approx(audit["min_margin"], abs=1e-8)
     assert ran.json["total_cost"] == pytest.approx(price_of(model, read_costs(COSTS)))
     assert ran.json["pipes"][0]["id"] == "Trunk"
@@ -34,8 +34,8 @@ def test_a_design_that_epanet_fails_is_shown_and_exits_1(pipedeck, tmp_path, com
     (tmp_path / "p.csv").write_text("node,min\nFarm,54.5\n")  # 0.5 m under the static head
     ran = pipedeck(command, *RUNS[command], *LIMITS, "--pressures", tmp_path / "p.csv")
     assert ran.status == 1
-    assert "SIZED FILE: NOT FEASIBLE" in ran.out
-    assert "EPANET finds that junction Farm misses its limit by 1.5" in ran.err
+    assert "AUDIT: NOT FEASIBLE" in ran.out
+    assert "EPANET finds node Farm 1.50" in ran.err
 
 
 @pytest.mark.parametrize("command", ["wood", "kinney"])
@@ -122,7 +122,7 @@ def test_what_a_method_cannot_model_is_refused_by_name(
         (["kinney", TREE], "give --prices FILE for a deck, or --costs"),
         (["wood", LOOPS, "--costs", COSTS], "give the limits"),
         (["wood", LOOPS, *LIMITS, "--trace"], "--trace is for a deck"),
-        (["wood", LOOPS, *LIMITS, "--pipes", "Lan"], "--pipes: 'Lan' is no pipe"),
+        (["wood", LOOPS, *LIMITS, "--pipes", "Lan"], "link 'Lan' is not in the network"),
         (["ncost", LOOPS, *LIMITS, "--pipes", "Lane"], "pipes that keep their size"),
         (["wood", FIXTURES / "wood/example.dat", *LIMITS], "--costs is for an EPANET network"),
         (["lpg", *TABLES[:2], *LIMITS], "--nodes and --links go together"),

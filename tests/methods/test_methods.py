@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from cardio.epanet import read_inp_file
+from cardio.epanet import InpFile, read_inp_file
 from cardio.epanet.engine import Engine
 from cardio.sizing import PipeSize, read_costs
 from legacy_ports.methods import by_kinney, by_lpg, by_ncost, by_wood, sizing_task
-from legacy_ports.methods.result import LaidLength, tapered
+from legacy_ports.sizing.layout import tapered
 from tests.methods.conftest import COSTS, LOOPS, TREE, price_of, solved
 from tests.methods.networks import random_problem
 
@@ -100,11 +100,11 @@ def test_a_product_is_laid_with_its_bore_and_roughness_and_must_bear_the_static_
 
 
 def test_a_taper_keeps_its_length_and_has_the_larger_size_upstream():
-    small, large = PipeSize(100, 1), PipeSize(150, 2)
-    parts = [
-        LaidLength(small, 33.339),
-        LaidLength(large, 66.661),
-        LaidLength(PipeSize(400, 9), 1e-10),
-    ]
-    assert tapered(parts, 100.0, 1.0) == ((large, 66.67), (small, 33.33))
-    assert tapered(parts, 100.0, -1.0) == ((small, 33.33), (large, 66.67))
+    network = InpFile.from_text(
+        "[JUNCTIONS]\nA 0 1\n[RESERVOIRS]\nR 50\n[PIPES]\n1 R A 100 100 100\n[OPTIONS]\nUnits LPS\n"
+    )
+    costs = [PipeSize(100, 1), PipeSize(150, 2), PipeSize(400, 9)]
+    problem = sizing_task(network, costs, min_pressure=10).problem
+    shares, small, large = np.array([[0.33339, 0.66661, 1e-12]]), (0, 33.33), (1, 66.67)
+    assert tapered(problem, shares, np.array([1.0])).pipes == ((large, small),)
+    assert tapered(problem, shares, np.array([-1.0])).pipes == ((small, large),)

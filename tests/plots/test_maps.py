@@ -4,18 +4,17 @@ from dataclasses import replace
 from itertools import combinations
 
 import pytest
-from legacy_ports.plots.outline import outline_of
-from legacy_ports.plots.scale import Scale, scale_of
-from legacy_ports.plots.sizing import change_of
 
 from cardio.epanet import InpFile
 from cardio.flow import FlowDeck
 from cardio.network import UNITS, Junction, Network, Pipe, Reservoir, hazen_williams
 from cardio.sizing import PipeSize
 from legacy_ports.design import design
-from legacy_ports.design.result import Work
 from legacy_ports.hydraulics import flow
 from legacy_ports.plots import figure
+from legacy_ports.render.scene.outline import outline_of
+from legacy_ports.render.scene.scenes import changes, pressures
+from legacy_ports.results import NodeResult
 
 PUMPED = """[JUNCTIONS]
 A 0 0
@@ -82,16 +81,16 @@ def test_a_design_shows_its_changes_devices_and_operation(sized):
     words = words_of(figure(sized))
     (main,) = [work for work in sized.works if work.pipe == "1"]
     assert f"400→{main.diameter:g}" in words
-    assert {"tank", "source", "pump", "pump, shut", "valve", "Tank Tower", "Spare"} <= set(words)
+    assert {"Tank", "Reservoir", "Pump", "Pump, shut", "Valve", "Tank Tower", "Spare"} <= set(words)
     assert any(word.startswith(f"Audit: feasible {sized.verdict.scope}.") for word in words)
     assert any(word.startswith("Not checked: ") for word in words)
 
 
 def test_the_charts_are_of_the_design_and_of_the_present_sizes(sized):
-    tank, pumps = figure(sized).axes[-2:]
+    tank, pumps, _ = figure(sized).axes[-3:]
     for run in (sized.operation, sized.present_operation):
         assert run.tank_levels["Tower"] in [tuple(line.get_ydata()) for line in tank.lines]
-        assert run.pump_power in [tuple(line.get_ydata()) for line in pumps.lines]
+        assert run.pump_power[:-1] in [tuple(line.get_ydata()[::2]) for line in pumps.lines]
 
 
 def test_a_qualified_verdict_is_not_called_feasible(sized):
@@ -103,40 +102,38 @@ def test_a_qualified_verdict_is_not_called_feasible(sized):
 
 
 def test_a_shut_pump_lies_beside_the_running_one(sized):
-    outline = outline_of(sized.network, sized.file)
-    assert outline.closed == {"Spare"}
-    assert outline.middle("Spare")[0].tolist() != outline.middle("Duty")[0].tolist()
+    outline = outline_of(sized)
+    assert [link.id for link in sized.all_links if link.is_shut] == ["Spare"]
+    assert outline.longest_leg("Spare")[0] != outline.longest_leg("Duty")[0]
 
 
 def test_a_pipe_follows_its_vertices(sized):
-    route = outline_of(sized.network, sized.file).routes["1"]
-    assert route.tolist() == [[100, 0], [250, 90], [400, 0]]
+    assert outline_of(sized).routes["1"] == [100, 250 + 90j, 400]
 
 
 @pytest.mark.parametrize(
-    ("action", "present", "existing", "expected"),
+    ("action", "present", "pen", "label"),
     [
-        ("new", 150, False, ("larger", "150→200")),
-        ("replace", 250, True, ("smaller", "250→200")),
-        ("new", 200, False, None),
-        ("new", 176.2, False, None),
-        ("replace", 200, True, ("replaced in the same size", "200")),
-        ("new", 0, True, ("new", "200")),
-        ("twin", 150, True, ("twin", "+200")),
-        ("line", 200, True, ("lined", "200")),
+        ("new", 150, "Larger", "150→200"),
+        ("replace", 250, "Smaller", "250→200"),
+        ("new", 200, "Size unchanged", None),
+        ("replace", 200, "Replaced, same bore", "200"),
+        ("new", None, "New", "200"),
+        ("twin", None, "Twin", "+200"),
+        ("line", 200, "Lined", "200"),
     ],
 )
-def test_kinds_of_change(action, present, existing, expected):
-    work = Work("1", "1", action, "PE 200", "PE", 200, 176.2, 10, 1, 10)
-    assert change_of(work, present, existing) == expected
+def test_kinds_of_change(sized, action, present, pen, label):
+    pipe = replace(sized.links[0], action=action, present_diameter=present, diameter=200)
+    scene = changes(replace(sized, all_links=[pipe]))
+    assert ([each.name for each in scene.pipes], scene.pipe_labels.get(pipe.id)) == ([pen], label)
 
 
-def test_outliers_do_not_take_the_colours():
-    pressures = [40 + step / 10 for step in range(100)]
-    assert scale_of(pressures) == Scale(40, 49.9)
-    low, high, beyond = scale_of([-1e6, *pressures])
-    assert (40 <= low < 41, high, beyond) == (True, 49.9, "min")
-    assert scale_of([-1e6, 40, 41]) == Scale(-1e6, 41)
+def test_outliers_do_not_take_the_colours(sized):
+    values = [-1e6, *(40 + step / 10 for step in range(100))]
+    nodes = [NodeResult(id=str(each), kind="junction", least_pressure=each) for each in values]
+    bands = pressures(replace(sized, all_nodes=nodes), fails=False).dots
+    assert [len(each) for each in bands.values()] == [20, 20, 20, 20, 21]
 
 
 def test_a_crowded_map_names_only_what_matters():
@@ -154,8 +151,8 @@ def test_a_crowded_map_names_only_what_matters():
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
 
-def test_nodes_on_one_spot_at_one_pressure_get_no_scale():
+def test_nodes_on_one_spot_at_one_pressure_get_one_band():
     junctions = [Junction(name, 20, position=(-100, 0)) for name in "AB"]
     drawn = figure(flow_of(junctions, [Pipe(name, "R", name, 10, 100, 120) for name in "AB"]))
     assert len(drawn.axes) == 1
-    assert "pressure 40.00 m" in words_of(drawn)
+    assert len([word for word in words_of(drawn) if word.startswith(("Under", "From"))]) == 1

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
@@ -9,6 +10,8 @@ from cardio.schaake_lai import LP_DECK
 from legacy_ports.kinney import kinney
 from legacy_ports.plots import figure, picture
 from legacy_ports.plots.figures import MOST_CHARTS
+from legacy_ports.render.designs import design_of
+from legacy_ports.render.scene.scenes import pressures
 from legacy_ports.schaake_lai import ncost
 from tests.conftest import FIXTURES
 from tests.kinney.decks import example_prices, random_system
@@ -23,13 +26,13 @@ def words_of(svg):
 @pytest.mark.parametrize(
     ("arguments", "shown"),
     [
-        ("ncost schaake_lai/new_york.dat", ["head, ft", "91.8", "204 in"]),
+        ("ncost schaake_lai/new_york.dat", ["260 to 270 ft", "91.8", "204"]),
         ("expand schaake_lai/expansion_illustrative.dat", ["flow, cfs", "capacity", "demand"]),
         ("staging schaake_lai/table_3_2.nml", ["flow, cfs", "120 in", "182 in"]),
-        ("heads schaake_lai/heads_branching.nml", ["source"]),
+        ("heads schaake_lai/heads_branching.nml", ["Reservoir"]),
         ("kinney kinney/pump.dat --prices kinney/prices.dat", ["elevation, ft", "1385.49"]),
         ("wood wood/example.dat", ["cost, dollars a year", "13,970.23"]),
-        ("flow wood/flow_pumped_town.nml", ["pump", "pressure, psi"]),
+        ("flow wood/flow_pumped_town.nml", ["Pump", "6: 99.4 ft"]),
         ("lpg alperovits_shamir/two_loop.nml --method 1977", ["479,533", "initial flows"]),
     ],
 )
@@ -53,7 +56,7 @@ def test_each_kind_of_file(kind, new_york):
 def test_labels_do_not_collide(new_york):
     drawn = figure(new_york)
     drawn.draw_without_rendering()
-    boxes = [text.get_window_extent() for text in drawn.axes[0].texts]
+    boxes = [text.get_window_extent() for text in drawn.axes[1].texts]
     assert len(boxes) > 50
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
@@ -84,19 +87,24 @@ def test_the_same_result_gives_the_same_bytes(new_york):
     assert picture(new_york, "svg") == picture(new_york, "svg")
 
 
-def test_where_every_head_is_given_the_colours_span_the_heads(new_york):
-    (dots,) = [each for each in figure(new_york).axes[0].collections if each.colorbar]
-    heads = [new_york.audit.state.heads[junction.id] for junction in new_york.network.junctions]
-    assert dots.get_clim() == pytest.approx((min(heads), max(heads)), abs=0.01)
+def test_where_every_head_is_given_the_colours_are_bands_of_the_heads(new_york):
+    heads = new_york.audit.state.heads
+    bands = pressures(design_of(new_york), fails=False).dots
+    assert sum(map(len, bands.values())) == len(new_york.network.junctions)
+    for pen, nodes in bands.items():
+        edges = [float(edge) for edge in re.findall(r"\d+", pen.name)]
+        low, high = {"U": [0, *edges], "F": [*edges, 1000]}.get(pen.name[0], edges)
+        assert all(low <= heads[node] < high for node in nodes)
 
 
 def test_the_verdict_comes_with_its_scope(new_york):
-    failed = replace(
-        new_york.audit, faults=("short",), margins=new_york.audit.margins | {"7": -2.5}
-    )
-    words = words_of(picture(replace(new_york, audit=failed, warnings=()), "svg"))
-    assert f"Audit: NOT FEASIBLE ({failed.scope})." in words
-    assert {"misses its limit (1)", "7: -2.50 ft"} <= set(words)
+    (pattern,) = new_york.patterns
+    failed = replace(pattern.audit, faults=("short",), margins=pattern.audit.margins | {"7": -2.5})
+    spoiled = replace(new_york, patterns=(replace(pattern, audit=failed),), warnings=())
+    words = words_of(picture(spoiled, "svg"))
+    assert any(word.startswith("Audit: NOT FEASIBLE in one steady state: short.") for word in words)
+    assert any(word.startswith("Not checked: pressures") for word in words)
+    assert {"Node outside its limits", "7: -2.50 ft"} <= set(words)
 
 
 def test_no_lateral_is_left_out():

@@ -4,6 +4,7 @@ import argparse
 
 from legacy_ports.branched.api import DEFAULT_TIME_LIMIT, REQUIREMENTS, branched
 from legacy_ports.branched.lift import LiftTerms
+from legacy_ports.branched.result import rows
 from legacy_ports.cli.declared import add_options, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import network_file
@@ -51,4 +52,5 @@ def run(args: argparse.Namespace) -> Output:
     network = network_file(args, args.network)
     options = given_options(args, Requirements, network) | given_options(args, LiftTerms, network)
     with errors_naming_flags([*REQUIREMENTS, *dict(LiftTerms.options())]):
-        return output_of(args, branched(network, time_limit=args.time_limit, **options))
+        result = branched(network, time_limit=args.time_limit, **options)
+    return output_of(args, result, rows)

@@ -28,6 +28,7 @@ from legacy_ports.cli.tradeoff import (
 from legacy_ports.common.workers import cores
 from legacy_ports.design import Progress, Requirements, design
 from legacy_ports.design.resilience.exhibits import front_rows
+from legacy_ports.render.data import rows
 
 EXAMPLE = (
     "pipedeck design fixtures/design/town.inp --costs fixtures/design/costs.csv"
@@ -91,11 +92,10 @@ def run(args: argparse.Namespace) -> Output:
             jobs=args.jobs or min(cores(), MOST_JOBS),
             progress=show,
         )
-    output = output_of(args, result)
+    output = output_of(args, result, front_rows if result.front else rows)
     notes = [naming_flags(warning, _NAMED_IN_MESSAGES) for warning in result.warnings]
     return output._replace(
         warnings=notes + stale_files(args, result),
-        rows=(lambda: front_rows(result)) if result.front else output.rows,
         files={**point_files(args, result), **output.files},
     )
 

@@ -37,10 +37,10 @@ def chapters(result: DesignResult) -> list[Chapter]:
         Field("resilience", "Network resilience", digits=4),
         Field("todini", "Todini's index", digits=4),
         Field("min_margin", "Least head margin", result.units.length, 3),
-        Field("knee", ""),
+        Field("remark", ""),
     ]
     rows: list[list[Cell]] = [
-        [*(getattr(point, field.key) for field in fields[:-1]), "knee" if point.is_knee else None]
+        [*(getattr(point, field.key) for field in fields[:-1]), _remark(point, result.point)]
         for point in result.front
     ]
     sentences = [
@@ -48,8 +48,12 @@ def chapters(result: DesignResult) -> list[Chapter]:
         "run in EPANET, and passed all that stands under Checked.",
         f"All else here, and any warning, is of point {result.point} alone.",
     ]
-    table = Table("", fields, rows)
+    table = Table("The front", fields, rows)
     return [Chapter("Cost against resilience", sentences, [chart], [table], listed="before")]
+
+
+def _remark(point: FrontPoint, chosen: int | None) -> str | None:
+    return ", ".join(["this design"] * (point.number == chosen) + ["knee"] * point.is_knee) or None
 
 
 def data(result: DesignResult) -> dict[str, Any]:

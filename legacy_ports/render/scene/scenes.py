@@ -11,6 +11,7 @@ from legacy_ports.results import Design, LinkResult, NetworkResults, NodeResult
 NEAR_LIMIT = {"m": 0.5, "ft": 1.5}
 SHORT_OF_LIMIT = -0.0005  # m or ft: the least shortfall that prints
 MOST_CALLOUTS = 12
+RING_HOLE = 15.5  # pixels
 MOST_INTERVALS = 6  # of a scale
 SIZE_COLOURS = ("#b3b81f", "#62c462", "#21a585", "#25848e", "#33638d", "#433d84", "#440154")
 PRESSURE_COLOURS = ("#a1500d", "#ef9a3c", "#e8c547", "#7fc0d8", "#4393c3", "#2166ac", "#0b2f5e")
@@ -28,7 +29,7 @@ class Pen(NamedTuple):
 class Scene(NamedTuple):
     """Everything is by ID, and each layer lists its pens from the lowest.
 
-    A ring is a wider dot beneath a node's own. `callouts` are the labels of the nodes that matter.
+    A ring is a circle about a node's dot. `callouts` are the labels of the nodes that matter.
     """
 
     title: str
@@ -52,8 +53,9 @@ LARGER = Pen("Larger", "#e07b00", 5)
 NEW = Pen("New", "#1f4e8c", 4)
 TWIN = Pen("Twin", "#a23b9b", 5)
 AT_LIMIT = Pen("At its limit of velocity or gradient", "#c4161c", 6)
-FAILING = Pen("Node outside its limits", "#7a0000", 21)
-TIGHTEST = Pen("Node with the least margin", "#1b242c", 17)
+FAILING = Pen("Node outside its limits", "#7a0000", 26)
+TIGHTEST = Pen("Node with the least margin", "#1b242c", 20)
+LOWEST = Pen("Node with the least pressure", "#1b242c", 20)
 CHANGES = (UNCHANGED, NOT_BUILT, SMALLER, LINED, RELAID, LARGER, NEW, TWIN, AT_LIMIT)
 
 
@@ -88,7 +90,7 @@ def changes(design: Design) -> Scene:
     pens = {pipe.id: AT_LIMIT if pipe.binds else _change_of(pipe) for pipe in _pipes(design)}
     rings, callouts = _binding_nodes(design, fails=not design.audit.feasible)
     return Scene(
-        title="What changes, and what binds",
+        title=f"What changes and what binds, with {bore_words(design)}",
         pipes=_layer(CHANGES, pens),
         rings=rings,
         dots={PLAIN_NODE: [node.id for node in design.nodes]},
@@ -104,14 +106,20 @@ def pressures(network: NetworkResults, *, fails: bool) -> Scene:
     pipes = {p.id: CLOSED if p.is_shut else grey[size_pen(p.diameter or 0)] for p in network.links}
     node_pen, node_pens = _pressure_pens(network)
     rings, callouts = _binding_nodes(network, fails=fails)
+    if not rings:
+        rings, callouts = _lowest_node(network)
     return Scene(
-        title=f"The least {network.head_name} at each node, and bores in {network.diameter_unit}",
+        title=f"The least {network.head_name} at each node, and {bore_words(network)}",
         pipes=_layer([CLOSED, *grey.values()], pipes),
         rings=rings,
         dots=_layer(node_pens, {node.id: node_pen(node) for node in network.nodes}),
         pipe_labels={p.id: size_name(p.diameter or 0) for p in network.links if p.length},
         callouts=callouts,
     )
+
+
+def bore_words(network: NetworkResults) -> str:
+    return f"bores in {'inches' if network.diameter_unit == 'in' else network.diameter_unit}"
 
 
 def size_name(size: float) -> str:
@@ -176,7 +184,7 @@ def _binding_nodes(
 ) -> tuple[dict[Pen, list[str]], dict[str, str]]:
     """The rings and callouts of the nodes that are at or past a limit, or else nearest to one."""
     unit = network.units.length
-    near = Pen(f"Node within {NEAR_LIMIT[unit]:g} {unit} of a limit", "#c4161c", 17)
+    near = Pen(f"Node within {NEAR_LIMIT[unit]:g} {unit} of a limit", "#c4161c", 20)
     margins = {node.id: node.margin for node in network.nodes if node.margin is not None}
     by_margin = sorted(margins, key=margins.__getitem__)
     pens = {
@@ -186,6 +194,13 @@ def _binding_nodes(
     } or dict.fromkeys(by_margin[:1], TIGHTEST)
     callouts = {name: f"{name}: {margins[name]:+z.2f} {unit}" for name in [*pens][:MOST_CALLOUTS]}
     return _layer([TIGHTEST, near, FAILING], pens), callouts
+
+
+def _lowest_node(network: NetworkResults) -> tuple[dict[Pen, list[str]], dict[str, str]]:
+    least = {n.id: n.least_pressure for n in network.nodes if n.least_pressure is not None}
+    lowest = sorted(least, key=least.__getitem__)[:1]
+    callouts = {name: f"{name}: {least[name]:z.1f} {network.units.length}" for name in lowest}
+    return _layer([LOWEST], dict.fromkeys(lowest, LOWEST)), callouts
 
 
 def _pressure_pens(network: NetworkResults) -> tuple[Callable[[NodeResult], Pen], list[Pen]]:

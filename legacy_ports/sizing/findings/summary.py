@@ -44,7 +44,7 @@ def design_of(
         all_nodes=extremes.by_node(problem, run, margins, before),
         all_links=extremes.by_link(problem, run, works),
         total_cost=capital_cost(problem, layout),
-        cost_basis="of the works, in the currency of the prices",
+        cost_basis="in the currency of the prices",
         works=works,
         audit=audit,
         verdict=said,

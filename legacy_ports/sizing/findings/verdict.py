@@ -6,7 +6,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkKind
 from cardio.wording import counted, listed
-from legacy_ports.results import Verdict
+from legacy_ports.results.design import HOLDS, Verdict
 from legacy_ports.sizing import limits
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.cases import SECONDS_PER_DAY
@@ -14,7 +14,6 @@ from legacy_ports.sizing.findings.faults import alarm_words, breaches
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Alarm, Hydraulics
 
-HOLDS = "holds"
 SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
 
 
