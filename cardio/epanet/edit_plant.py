@@ -9,6 +9,7 @@ from cardio.epanet.rows import number
 from cardio.network import ConstantPower, Units
 
 CURVE_ID = "Designed"
+_DEMAND_PLACES = {"JUNCTIONS": 2, "DEMANDS": 1}  # in a row
 _PUMP_KEYWORDS = 3  # the place in a row at which they begin
 _CHORD_ERROR = 0.005  # m: how far the curve of a constant power lies above the true one, at most
 _POWER_POINTS = 400  # of that curve, which reach a head of 800 m
@@ -17,6 +18,7 @@ _POWER_POINTS = 400  # of that curve, which reach a head of 800 m
 def scale_demand(file: InpFile, factor: float) -> InpFile:
     """The file with its Demand Multiplier option, or the default of 1, times `factor`.
 
+    Inflows, such as wells, do not grow: each negative demand is divided by the factor.
     EPANET takes the last of several multipliers, and any DEMAND option but MODEL for one.
     """
     if not 0 < factor < math.inf:
@@ -33,6 +35,12 @@ def scale_demand(file: InpFile, factor: float) -> InpFile:
         if place < len(fields) and (multiplier := number(fields[place])) is not None:
             fields[place] = as_field(multiplier * factor)
             editor.rewrite(row, fields)
+    for section, place in _DEMAND_PLACES.items():
+        for row in editor.rows(section):
+            fields = list(row.fields)
+            if place < len(fields) and (flow := number(fields[place]) or 0.0) < 0:
+                fields[place] = as_field(flow / factor)
+                editor.rewrite(row, fields)
     if not stated:
         editor.append("OPTIONS", ["Demand Multiplier", as_field(factor)])
     return editor.result()

@@ -24,7 +24,7 @@ from legacy_ports.sizing.requirements import Requirements
 DEFAULT_TIME_LIMIT = 60.0  # seconds
 REQUIREMENTS = (
     *("costs", "growth", "min_pressure", "demand_nodes_only", "pressures", "max_velocity"),
-    *("energy_price", "years", "interest"),
+    *("criteria", "energy_price", "years", "interest"),
 )
 # m or ft of head in hand. EPANET stops short of exact heads, so a design that has none may fail.
 RESERVES = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)
@@ -52,8 +52,8 @@ def branched(
         Seconds, after which the search ends as soon as it has a design.
     **options
         Any field of `LiftTerms`; and of `legacy_ports.design.Requirements`, `min_pressure`,
-        `demand_nodes_only`, `pressures`, `max_velocity`, `growth`, `energy_price`, `years` and
-        `interest`. A greatest pressure is on the static pressure.
+        `demand_nodes_only`, `pressures`, `max_velocity`, `growth`, `criteria`, `energy_price`,
+        `years` and `interest`. A greatest pressure is on the static pressure.
 
     Returns
     -------

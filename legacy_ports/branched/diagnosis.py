@@ -28,7 +28,9 @@ def ceiling(problem: BranchedProblem) -> Ceiling:
         slowest = problem.velocities[too_fast[0]].min()
         raise NoSolution(
             f"no product keeps pipe {network.link_ids[sizing.sized[too_fast[0]]]} within "
-            f"{sizing.max_velocity:g} {unit}/s: in the largest, the velocity is {slowest:.2f}"
+            f"{problem.max_velocity:g} {unit}/s: in the largest, the velocity is {slowest:.2f}"
+            + "; that is the default limit, and max_velocity sets another"
+            * (sizing.asked.max_velocity is None)
         )
 
     by_pipe = np.where(problem.slow_enough, problem.greatest_lifts, -np.inf).max(axis=1)

@@ -17,6 +17,7 @@ from legacy_ports.sizing.define import pose
 from legacy_ports.sizing.limits import MinPressure
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.standing import speed_limits
 from legacy_ports.sizing.tree import option_losses
 
 
@@ -33,9 +34,13 @@ class BranchedProblem:
     greatest_lifts: Floats  # [pipe, option]: the most at which its class bears the pressure
 
     @property
+    def max_velocity(self) -> float:
+        return float(self.sizing.max_velocity(0).min())
+
+    @property
     def slow_enough(self) -> Flags:
         """[pipe, option]."""
-        return self.velocities <= self.sizing.max_velocity
+        return self.velocities <= self.max_velocity
 
     @property
     def least_heads(self) -> Floats:
@@ -97,16 +102,18 @@ def _with_the_ground_as_floor(
     floors = np.where(system.is_junction, system.elevations, -np.inf)
     heads = np.where(np.isfinite(sizing.min_head), sizing.min_head, floors)
     heads[-1] = -np.inf  # at rest
-    tolerated = set()
+    tolerated = {}
     if scheme.pump is not None:
         idling = np.flatnonzero(scheme.flows[in_use, scheme.pump] == 0)
         heads[np.ix_(idling, scheme.pumped)] = -np.inf
         pump = system.link_ids[int(scheme.links[scheme.pump])]
         closing = WarningKind.PUMP_CANNOT_DELIVER_HEAD.value
-        tolerated = {(case, closing, pump) for case in idling.tolist()}
+        tolerated = {(case, closing, pump): 1.0 for case in idling.tolist()}
     words = "no other junction below zero pressure, and the source at its lowest level"
     least = head_limit(MinPressure, system, heads, *least.checked, words)
-    return replace(sizing, limits=(least, *others), tolerated=frozenset(tolerated))
+    return replace(
+        sizing, limits=(least, *others, *speed_limits(sizing, None)), tolerated=tolerated
+    )
 
 
 def static_pressures(scheme: Scheme, lift: Lift, height: float) -> Floats:

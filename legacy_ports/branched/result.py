@@ -168,7 +168,7 @@ def _scope(problem: BranchedProblem) -> str:
 
 def _not_checked(problem: BranchedProblem) -> tuple[str, ...]:
     gaps = {
-        "velocity": math.isinf(problem.sizing.max_velocity),
+        "velocity": math.isinf(problem.max_velocity),
         "pressure classes (none given)": bool(np.isinf(problem.sizing.options.rating).all()),
         "storage": True,
         "the ground between junctions": True,
@@ -320,10 +320,6 @@ def _input_warnings(problem: BranchedProblem) -> Iterator[str]:
             "even the smallest product would run nearly still; check that the catalogue's "
             f"diameters are in {network.units.diameter}"
         )
-    products = [product for _, product in problem.sizing.options.measures if product]
-    unrated = [product.label for product in products if not product.max_pressure_head]
-    if 0 < len(unrated) < len(products):
-        yield f"taken to bear any pressure, for want of a class: {listed('product', unrated)}"
 
 
 def _lift_warnings(lift: Lift, height: float, highest: Ceiling) -> Iterator[str]:

@@ -26,19 +26,17 @@ from legacy_ports.design.search.rules import first_designs
 from legacy_ports.design.summary import result_of
 from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.audit import Audited, audit_layout
-from legacy_ports.sizing.cases import SECONDS_PER_HOUR
-from legacy_ports.sizing.define import define
+from legacy_ports.sizing.define import Present, define
 from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
 
 SMALL_NETWORK = 40  # sized pipes
-SMALL_NETWORK_SECONDS, DEFAULT_SECONDS = 8.0, 40.0
+SMALL_NETWORK_SECONDS, DEFAULT_SECONDS = 8.0, 60.0
 CLOSING_SECONDS = 0.1  # kept back, with time to audit, for the attempts and then the run to end
 SMALL_PROOF_SECONDS, PROOF_SECONDS = 58.0, 118.0  # for the search and the proof together
 SEARCH_SHARE = 0.22  # of a time limit that must serve the proof too
 RULES_SHARE = 0.2  # of the time, for designs by rule of thumb beyond the first
-WEEK = 168  # hours
 
 
 def design(
@@ -111,7 +109,7 @@ def design(
         raise InputError("jobs and starts must be at least 1, and seed and time_limit at least 0")
     asked = Requirements(costs=costs, **requirements)
     goal = Goal(min_resilience, points, point, split := asked.split)
-    problem, as_is = define(network, asked)
+    problem, present = define(network, asked)
     if problem.system.described.options.formula is Formula.CHEZY_MANNING:
         raise InputError(
             f"{network.name}: uses the Chezy-Manning formula; "
@@ -128,15 +126,12 @@ def design(
     if bound and not obstacle(problem):
         end, end_of_proof = _shared_with_the_proof(began, time_limit, open_ended, problem)
 
-    first, audited, auditing = _first_candidate(as_is, Clock.until(end).part(RULES_SHARE))
-    before_the_week = time.monotonic()
-    week = _for_a_week(network, problem)
-    weekly = time.monotonic() - before_the_week
+    first, audited, auditing = _first_candidate(present, Clock.until(end).part(RULES_SHARE))
     closing = CLOSING_SECONDS + 1.5 * auditing
     effort = Effort(
         began=began,
-        deadline=end - 2 * closing - 2 * weekly,
-        cutoff=end - closing - 2 * weekly,
+        deadline=end - 2 * closing,
+        cutoff=end - closing,
         auditing=auditing,
         starts=starts,
         open_ended=open_ended,
@@ -158,10 +153,9 @@ def design(
     if found.best is not first:
         audited = audit_layout(problem, found.best.layout)
     if audited.shortfall:
-        raise NoSolution(why_no_design(as_is, found, audited))
-    after_a_week = None if week is None else audit_layout(week, found.best.layout)
+        raise NoSolution(why_no_design(present, found, audited))
     sought = replace(sought, found=found) if sought else Sought(goal, found)
-    return result_of(as_is, sought, audited, after_a_week, proven, seed)
+    return result_of(present, sought, audited, proven, seed)
 
 
 def _shared_with_the_proof(
@@ -177,10 +171,10 @@ def _shared_with_the_proof(
     return began + min(usual, SEARCH_SHARE * in_all), began + in_all
 
 
-def _first_candidate(as_is: Audited, clock: Clock) -> tuple[Candidate, Audited, float]:
+def _first_candidate(present: Present, clock: Clock) -> tuple[Candidate, Audited, float]:
     """The best design by rule of thumb that passes the audit; and the seconds that one takes."""
-    problem = as_is.problem
-    today = as_is.run if problem.has_real_sizes else None
+    problem = present.as_is.problem
+    today = present.as_is.run if problem.has_real_sizes else None
     with Simulator(problem) as simulator, np.errstate(all="ignore"):
         visits = sorted(
             first_designs(simulator, problem.present, today, clock), key=lambda v: v.rank
@@ -191,23 +185,3 @@ def _first_candidate(as_is: Audited, clock: Clock) -> tuple[Candidate, Audited, 
         if visit.shortfall or not audited.shortfall:
             break
     return whole_candidate(problem, visit.design, audited), audited, time.monotonic() - began
-
-
-def _for_a_week(network: InpFile, problem: SizingProblem) -> SizingProblem | None:
-    """The same problem over a week, if it runs for less and a week is not too many steps."""
-    if not 0 < problem.cases[0].duration < WEEK * SECONDS_PER_HOUR:
-        return None
-    calm = replace(
-        problem.asked,
-        duration=WEEK,
-        hours=(),
-        fire_flows=(),
-        fire_everywhere=None,
-        fire_pressure=None,
-        outages=False,
-        outage_pressure=None,
-    )
-    try:
-        return define(network, calm)[0]
-    except InputError:
-        return None

@@ -3,22 +3,21 @@
 import numpy as np
 
 from cardio.epanet.engine import LinkState, WarningKind
-from cardio.sizing.quantities import speed
-from cardio.wording import listed
+from cardio.wording import MOST_NAMED, listed
 from legacy_ports.design.search.multistart import Found
 from legacy_ports.design.search.rules import largest_design
 from legacy_ports.sizing.audit import Audited, audit_layout
+from legacy_ports.sizing.define import Present, ample_run
 from legacy_ports.sizing.findings.extremes import first_least, tightest_instant, velocities, when
 from legacy_ports.sizing.findings.faults import Breach, breaches, occasion
 from legacy_ports.sizing.layout import whole
-from legacy_ports.sizing.limits import MinPressure, PressureClass, broken
+from legacy_ports.sizing.limits import HeadLimit, MinPressure, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.standing import ENERGY_RISE, SERVICE_SPEED
 
 FAULTS_SHOWN = 20
-HIGH_VELOCITY = "3m/s"
 FEW_STARTS = 4
-ENERGY_RISE = 0.05
 SUCTION = -0.01  # ft or m
 
 _CUT_SHORT = {
@@ -27,22 +26,26 @@ _CUT_SHORT = {
 }
 
 
-def why_no_design(as_is: Audited, found: Found, closest: Audited) -> str:
+def why_no_design(present: Present, found: Found, closest: Audited) -> str:
     """What the closest design misses, what the largest sizes do there, and what happens today."""
-    problem, faults = as_is.problem, breaches(closest)
+    problem, faults = present.as_is.problem, breaches(closest)
+    today = breaches(present.as_is) if problem.has_real_sizes else None
     lines = ["no design was found that meets the limits. The closest leaves"]
+    if today == []:
+        lines = [
+            "no work is needed, for the present network holds. But its sizes or classes are not "
+            "all on offer, and no design from these prices held. The closest leaves"
+        ]
     lines += [f"  {fault.text}" for fault in faults[:FAULTS_SHOWN]]
     if len(faults) > FAULTS_SHOWN:
         lines.append(f"  and {len(faults) - FAULTS_SHOWN} more, each by less")
     largest = audit_layout(problem, whole(problem, largest_design(problem, closest.run)))
     lines.append(f"the largest sizes leave {_at_the_same_place(largest, faults[0])}")
-    if problem.has_real_sizes:
-        today = breaches(as_is)
-        lines.append(
-            f"the present network fails too, with {today[0].text}"
-            if today
-            else "the present network holds: its sizes or classes are not all on offer or allowed"
-        )
+    if today:
+        lines.append(f"the present network fails too, with {today[0].text}")
+    lines += _barring_criterion(faults, breaches(largest)) or _beyond_pipes(
+        problem, faults[0], largest
+    )
     if any(f.limit is not None and problem.cases[f.case].only_if_twinned for f in faults):
         lines.append(
             "a twinned pipe must serve with either conduit closed, though the closure of a single "
@@ -62,6 +65,41 @@ def why_no_design(as_is: Audited, found: Found, closest: Audited) -> str:
             "some of these nodes have no demand: demand_nodes_only exempts them from min_pressure"
         )
     return "\n".join(lines + _unit_doubts(problem))
+
+
+def _barring_criterion(*by_design: list[Breach]) -> list[str]:
+    """A sentence, if some design fails nothing but one of the default criteria."""
+    for faults in by_design:
+        if len(criteria := {fault.criterion for fault in faults}) == 1 and (rule := criteria.pop()):
+            return [f"one default criterion alone is in the way, with {faults[0].text}: {rule}"]
+    return []
+
+
+def _beyond_pipes(problem: SizingProblem, fault: Breach, largest: Audited) -> list[str]:
+    """A sentence, if the fault stands with the largest pipes and with far wider ones."""
+    if fault.limit is None or not isinstance(problem.limits[fault.limit], HeadLimit):
+        return []
+    if not any(
+        (other.limit, other.place) == (fault.limit, fault.place) for other in breaches(largest)
+    ):
+        return []
+    limit, system = problem.limits[fault.limit], problem.system
+    node = system.node_numbers[fault.place]
+    run = ample_run(problem, problem.cases)
+    if run is None or not broken(limit.margins(run)[:, limit.places == node]).any():
+        return []
+    zones = system.graph.only(system.is_pipe).parts()
+    in_zone, kinds = zones == zones[node], system.described.node_kinds
+    feeds = np.flatnonzero(~system.is_pipe & in_zone[system.graph.end]).tolist()
+    causes = [
+        f"{'pump' if link in system.pumps else 'valve'} {system.link_ids[link]}" for link in feeds
+    ]
+    sources = np.flatnonzero(in_zone & ~system.is_junction).tolist()
+    causes += [f"{kinds[source].value} {system.node_ids[source]}" for source in sources]
+    return [
+        f"no pipe can cure this: {fault.place} fails even through pipes that lose next to no head. "
+        f"The cause lies with {' or '.join(causes[:MOST_NAMED])}"
+    ]
 
 
 def _at_the_same_place(largest: Audited, fault: Breach) -> str:
@@ -100,11 +138,11 @@ def _idle_failures(problem: SizingProblem, faults: list[Breach]) -> list[str]:
     ]
 
 
-def cautions(as_is: Audited, found: Found, audited: Audited, run: Hydraulics) -> list[str]:
+def cautions(present: Present, found: Found, audited: Audited, run: Hydraulics) -> list[str]:
     """What to know about a design that holds."""
-    problem = as_is.problem
-    notes = _unit_doubts(problem) + _hydraulic_cautions(as_is, audited, run)
-    present_faults = breaches(as_is)
+    problem = present.as_is.problem
+    notes = _unit_doubts(problem) + _hydraulic_cautions(present, audited, run)
+    present_faults = breaches(present.as_is)
     if present_faults and len(idle := _idle_failures(problem, present_faults)) == len(
         present_faults
     ):
@@ -123,27 +161,17 @@ def cautions(as_is: Audited, found: Found, audited: Audited, run: Hydraulics) ->
     if is_shut.any() and not problem.asked.existing:
         shut = listed("pipe", [names[pipe] for pipe in np.flatnonzero(is_shut)])
         notes.append(f"no limit decides the size of {shut}, shut in every case that was checked")
-    options = problem.options
-    actions = [
-        options.measures[at].action for at in options.measure[options.pipes, found.best.design]
-    ]
-    is_narrowed = np.equal(actions, "replace") & (found.best.bores < 0.95 * problem.present)
-    if narrowed := [names[pipe] for pipe in np.flatnonzero(is_narrowed)]:
-        notes.append(
-            f"the design replaces {listed('pipe', narrowed)} by a narrower one, to steer the flow: "
-            "a rule's least diameter, or prices for twinning alone, would forbid that"
-        )
     is_opened = run.pipes.built[links] & np.isin(problem.sized, problem.reopened)
     if opened := [names[pipe] for pipe in np.flatnonzero(is_opened)]:
         notes.append(f"the design builds and opens {listed('pipe', opened)}, closed in the file")
     return notes
 
 
-def _hydraulic_cautions(as_is: Audited, audited: Audited, run: Hydraulics) -> list[str]:
+def _hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> list[str]:
     problem, system, unit = audited.problem, run.system, run.system.units.length
     notes = []
     fastest = velocities(run).max(axis=0)
-    if np.isinf(problem.max_velocity) and fastest.max() > speed(HIGH_VELOCITY, system.units):
+    if not problem.velocity_limits and fastest.max() > SERVICE_SPEED[unit]:
         pipe = system.link_ids[int(fastest.argmax())]
         notes.append(
             f"no velocity limit was given, and pipe {pipe} runs at {fastest.max():.1f} {unit}/s"
@@ -157,7 +185,7 @@ def _hydraulic_cautions(as_is: Audited, audited: Audited, run: Hydraulics) -> li
             f"{pressures.min():,.2f} {unit} at {system.node_ids[node]} "
             f"({when(problem, run, instant)})"
         )
-    before = as_is.run.daily_energy if as_is.run and problem.has_real_sizes else 0
+    before = present.run.daily_energy if present.run and problem.asked.growth == 1 else 0
     if before and run.daily_energy > (1 + ENERGY_RISE) * before:
         advice = (
             "" if problem.asked.energy_price else ": energy_price weighs that against the pipes"
@@ -166,25 +194,7 @@ def _hydraulic_cautions(as_is: Audited, audited: Audited, run: Hydraulics) -> li
             f"pumping energy rises by {run.daily_energy / before - 1:.0%}, from {before:,.0f} "
             f"to {run.daily_energy:,.0f} kWh a day{advice}"
         )
-    return notes + _static_pressures(problem, run)
-
-
-def _static_pressures(problem: SizingProblem, run: Hydraulics) -> list[str]:
-    """Where the supply is by gravity alone, a still night puts its whole head on the pipes."""
-    system = run.system
-    if problem.has_span or not system.is_pipe.all():
-        return []
-    static_head = run.heads[:, system.junctions :].min()
-    over: dict[str, None] = {}
-    for limit in problem.limits:
-        if isinstance(limit, PressureClass):
-            too_weak = (
-                static_head - system.elevations[limit.places] > run.pipes.rating[limit.owners]
-            )
-            over |= dict.fromkeys(system.link_ids[link] for link in limit.owners[too_weak])
-    if not over:
-        return []
-    return [f"with no demand, the pressure would exceed the class of {listed('pipe', list(over))}"]
+    return notes
 
 
 def _unit_doubts(problem: SizingProblem) -> list[str]:

@@ -14,6 +14,7 @@ from legacy_ports.design.search.multistart import Found
 from legacy_ports.results import CostBound, Figure, Verdict
 from legacy_ports.results.design import extended
 from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.define import Present
 from legacy_ports.sizing.findings.extremes import when
 from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.findings.works import present_cost
@@ -29,22 +30,22 @@ _ENDINGS = {
 
 
 def result_of(
-    as_is: Audited,
+    present: Present,
     sought: Sought,
     audited: Audited,
-    week: Audited | None,
     bound: CostBound | None,
     seed: int,
 ) -> DesignResult:
+    as_is = present.as_is
     problem, found, run = as_is.problem, sought.found, audited.run
     assert run is not None
-    before = as_is.run if problem.has_real_sizes else None
+    before = present.run
     method = "Works list" if problem.asked.existing else "Pipe sizes at the least cost found"
     if sought.front:
         method = (
             f"{'Works list' if problem.asked.existing else 'Pipe sizes'} of point {sought.point}"
         )
-    design = design_of(found.best.layout, audited, method, before=before, week=week)
+    design = design_of(found.best.layout, audited, method, before=before)
 
     cost_today, is_estimated = present_cost(problem)
     notes = [*design.warnings, *_reservations(problem, design.verdict)]
@@ -55,11 +56,11 @@ def result_of(
             "the present sizes meet the limits and may cost less, but not all are on offer"
         )
     indexes = indexes_of(problem, audited)
-    indexes_today = indexes_of(problem, as_is) if before else None
+    indexes_today = indexes_of(problem, present.today) if present.today else None
     result = extended(
         design,
         DesignResult,
-        warnings=(*notes, *cautions(as_is, found, audited, run), *sought.notes),
+        warnings=(*notes, *cautions(present, found, audited, run), *sought.notes),
         bound=bound,
         repeatability=_repeatability(found, seed),
         present_cost=cost_today,
@@ -142,8 +143,4 @@ def _reservations(problem: SizingProblem, said: Verdict) -> list[str]:
             "no other hour is checked, and the design may fail when it is run over time"
         )
     notes += [f"EPANET warns, as before sizing, that {each}" for each in said.standing_warnings]
-    if said.week_fault:
-        notes.append(
-            f"run for a week, the design fails, with {said.week}: size for a longer duration"
-        )
     return notes

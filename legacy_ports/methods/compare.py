@@ -163,6 +163,7 @@ def _by_design(task: SizingTask, allowance: Allowance) -> tuple[float, Audit, tu
         task.file,
         **{name: getattr(asked, name) for name in REQUIREMENTS},
         steady=True,
+        criteria=asked.criteria,
         time_limit=None if chooses_its_time else SEARCH_SHARE * allowance.seconds,
         starts=allowance.starts,
         seed=allowance.seed,

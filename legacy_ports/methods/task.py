@@ -16,7 +16,7 @@ from cardio.wording import elapsed, listed
 from legacy_ports.methods.prices import NOT_BUILT, offered_sizes
 from legacy_ports.sizing.define import pose
 from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.requirements import NO_CRITERIA, Requirements
 
 REQUIREMENTS = ("costs", "min_pressure", "demand_nodes_only", "pressures", "pipes")
 
@@ -130,7 +130,7 @@ def sizing_task(
     """
     if others := sorted(requirements.keys() - set(REQUIREMENTS)):
         raise TypeError(f"sizing_task() got an unexpected keyword argument {others[0]!r}")
-    asked = Requirements(costs=costs, steady=True, **requirements)
+    asked = Requirements(costs=costs, steady=True, criteria=NO_CRITERIA, **requirements)
     with Engine(network, with_solver=False) as engine:
         model = engine.description
     as_given = network_at(model, 0, {}, network.title)

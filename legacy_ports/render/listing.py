@@ -195,18 +195,15 @@ def _scope(design: Design) -> list[str]:
     verdict = design.verdict
     lines = ["CHECKED", *wrapped(verdict.checked, indent=2)]
     if verdict.lifelines:
-        noun = "pipes" if len(verdict.lifelines) > 1 else "pipe"
-        lines += wrapped([f"CLOSURE CUTS CUSTOMERS OFF: {noun} {', '.join(verdict.lifelines)}"])
+        lines += wrapped([f"CUSTOMERS ARE CUT OFF BY THE LOSS OF: {', '.join(verdict.lifelines)}"])
     return lines + wrapped(["NOT CHECKED: " + "; ".join(design.not_checked)])
 
 
 def _last_word(design: Design) -> list[str]:
     verdict, audit = design.verdict, design.audit
     lines = wrapped(f"EPANET WARNS, AS BEFORE SIZING: {each}" for each in verdict.standing_warnings)
-    if verdict.week is not None:
-        week = f"FAILS, WITH {verdict.week}" if verdict.week_fault else "HOLDS"
-        lines += wrapped([f"RUN FOR A WEEK: {week}"])
     lines.append(f"AUDIT: {audit_word(design)} {verdict.scope}".upper())
+    lines += wrapped([verdict.reservation.upper()] if verdict.reservation else [], indent=2)
     lines += wrapped(first_faults(design), indent=2)
     if audit.min_margin is not None:
         margin = f"{audit.min_margin:z.3f} {audit.unit.upper()}"

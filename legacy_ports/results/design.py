@@ -84,7 +84,8 @@ class Verdict:
     not_checked: tuple[str, ...]
     tightest_when: str | None = None
     standing_warnings: tuple[str, ...] = ()  # EPANET's, which the present network gives too
-    week: str | None = None  # "holds" or what fails; None if no week was run
+    week: str | None = None  # "holds", if it does so in a run of a week or more
+    reservation: str | None = None  # why a design that passes should not be built as it is
     lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off
 
     @property

@@ -45,6 +45,8 @@ def audit_as_is(problem: SizingProblem, file: InpFile) -> Audited:
         system = pipe_system(runner.described, file.name)
         work = unsized_work(system)
         in_service = problem.sized[~system.closed[problem.sized]]
+        work.built[problem.sized] = system.diameter[problem.sized] >= problem.options.placeholder
+        work.fastest[~work.built] = 0.0
         work.slowest[in_service] = work.fastest[in_service]
         return Audited(file, problem, system, _run(runner, system, work, {}))
 
@@ -53,7 +55,7 @@ def _run(
     runner: CaseRunner, system: PipeSystem, pipes: PipeWork, twins: dict[str, str]
 ) -> Hydraulics | None:
     def closures(case: DesignCase) -> list[str]:
-        name = case.closed_pipe or ""
+        name = case.closed_link or ""
         if name in twins:
             return [name, twins[name]]
         return [] if case.only_if_twinned else [name]

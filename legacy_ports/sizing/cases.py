@@ -1,8 +1,9 @@
 """The cases that a design must serve: a span of time or single instants, fires and outages."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,24 +18,29 @@ from legacy_ports.sizing.system import PipeSystem
 MOST_HOURS = 200
 SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 24 * SECONDS_PER_HOUR
+LONG_RUN = 28 * SECONDS_PER_DAY
+LOW_DEMAND = 0.5  # of the mean: an hour of no more stands for the night
 
 
 @dataclass(frozen=True)
 class DesignCase:
     """The network from `seconds` into its simulation, for `duration` seconds or for an instant.
 
-    Rules do not act in an instant. At rest, no water is drawn.
+    A span is run so many `repeats`. At rest, no water is drawn. An emergency finds the controlled
+    links as the first span has them at its time; in any other instant, rules do not act.
     """
 
     name: str
     kind: Literal["normal", "fire", "outage", "rest"] = "normal"
     seconds: int = 0
     duration: int = 0
-    tanks: Literal["as they start", "empty", "full"] = "as they start"
+    repeats: int = 1
+    demand: float = 1.0  # a factor on the demands of the file, but not on its inflows
+    tanks: Literal["as they start", "at their least", "empty", "full"] = "as they start"
     fire_node: str | None = None
     fire_flow: float = 0.0
-    fire_pressure: float | str | None = None
-    closed_pipe: str | None = None
+    fire_pressure: float | str = 0.0
+    closed_link: str | None = None
     only_if_twinned: bool = False  # without a twin, the closure cuts customers off
     pressure_driven: bool = False  # by the file's own demand model; else demands are met in full
 
@@ -42,9 +48,18 @@ class DesignCase:
         """EPANET goes on to the end of its last step, which may lie beyond the span."""
         return self.name.replace(f" to {elapsed(self.duration)}", f" to {elapsed(int(last))}")
 
+    @property
+    def is_emergency(self) -> bool:
+        return self.kind in ("fire", "outage")
 
-def span(seconds: int) -> DesignCase:
-    return DesignCase(f"0:00 to {elapsed(seconds)}", duration=seconds)
+
+def span(seconds: int, *, lasting: bool = False) -> DesignCase:
+    """One that is `lasting` is repeated for the long run."""
+    repeats = math.ceil(LONG_RUN / seconds) if lasting else 1
+    if repeats == 1:
+        return DesignCase(f"0:00 to {elapsed(seconds)}", duration=seconds)
+    days = repeats * seconds / SECONDS_PER_DAY
+    return DesignCase(f"{days:.3g} days", duration=seconds, repeats=repeats)
 
 
 def at_rest() -> DesignCase:
@@ -52,14 +67,14 @@ def at_rest() -> DesignCase:
 
 
 def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
-    """The run over time or else the peak, and then any other hours."""
+    """The run over time or else the peak, then any other hours, and what the criteria add."""
     schedule = system.schedule
-    peak = schedule.peak
+    peak, lasting = schedule.peak, system.tanks.nodes.size > 0 and not asked.is_textbook
     if asked.duration is not None:
-        cases = [span(round(asked.duration * SECONDS_PER_HOUR))]
+        cases = [span(round(asked.duration * SECONDS_PER_HOUR), lasting=lasting)]
     elif schedule.varies and not asked.instants_only:
         cycle = SECONDS_PER_DAY if system.tanks.nodes.size else max(SECONDS_PER_DAY, schedule.cycle)
-        cases = [span(schedule.duration or cycle)]
+        cases = [span(schedule.duration or cycle, lasting=lasting)]
     elif peak is None:
         cases = [DesignCase("base demand")]
     else:
@@ -72,12 +87,22 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
             taken.add(seconds)
     if len(cases) > MOST_HOURS:
         raise InputError(f"{len(cases):,} loadings by the hour; the limit is {MOST_HOURS}")
+    first = cases[0]
     if system.pressure_driven:
-        first = cases[0]
-        name = f"{first.name}, demands by pressure"
         cases.append(
-            DesignCase(name, "normal", first.seconds, first.duration, pressure_driven=True)
+            replace(first, name=f"{first.name}, demands by pressure", pressure_driven=True)
         )
+    if asked.is_textbook:
+        return cases
+    if asked.growth != 1:
+        cases.append(
+            replace(first, name=f"{first.name}, at today's demand", demand=1 / asked.growth)
+        )
+    has_greatest = any(product.max_pressure_head for product in asked.costs) or any(
+        limit.maximum is not None for limit in asked.pressures
+    )
+    if has_greatest and not (first.duration and schedule.least_share <= LOW_DEMAND):
+        cases.append(at_rest())
     return cases
 
 
@@ -89,33 +114,40 @@ def junction_number(system: PipeSystem, given: PressureLimit | FireFlow) -> int:
     return node
 
 
-def fire_case(system: PipeSystem, node: int, flow: float, least: float | str | None) -> DesignCase:
+def emergency(system: PipeSystem, asked: Requirements, name: str, **what: Any) -> DesignCase:
+    """At the peak; under the default criteria, with each tank at its least level."""
+    tanks: Any = "as they start" if asked.is_textbook else "at their least"
+    return DesignCase(name, seconds=system.schedule.peak or 0, tanks=tanks, **what)
+
+
+def fire_case(
+    system: PipeSystem, asked: Requirements, node: int, flow: float, least: float | str
+) -> DesignCase:
     name = system.node_ids[node]
-    peak = system.schedule.peak or 0
-    return DesignCase(
-        f"fire at {name}", "fire", peak, fire_node=name, fire_flow=flow, fire_pressure=least
-    )
+    fire = {"fire_node": name, "fire_flow": flow, "fire_pressure": least}
+    return emergency(system, asked, f"fire at {name}", kind="fire", **fire)
 
 
 def outage_cases(
-    system: PipeSystem, usable: Flags, cutting: Flags, twinnable: Indices
+    system: PipeSystem, asked: Requirements, usable: Flags, cutting: Flags, twinnable: Indices
 ) -> list[DesignCase]:
-    """The closure of each usable pipe at the peak, but for those that must cut customers off."""
+    """The loss of each usable pipe or pump, but for those that must cut customers off."""
     may_have_twin = np.isin(np.arange(usable.size), twinnable)
     return [
-        DesignCase(
-            f"pipe {system.link_ids[link]} closed",
-            "outage",
-            system.schedule.peak or 0,
-            closed_pipe=system.link_ids[link],
+        emergency(
+            system,
+            asked,
+            system.outage_name(link),
+            kind="outage",
+            closed_link=system.link_ids[link],
             only_if_twinned=bool(cutting[link]),
         )
-        for link in np.flatnonzero(system.is_pipe & usable & (may_have_twin | ~cutting)).tolist()
+        for link in np.flatnonzero(system.may_fail & usable & (may_have_twin | ~cutting)).tolist()
     ]
 
 
 def lifelines(system: PipeSystem, usable: Flags) -> Flags:
-    """By link, whether it is a pipe without which a demand or an inflow has no source or outlet.
+    """By link, whether it is one without which a demand or an inflow has no source or outlet.
 
     Pumps, check valves and pressure valves pass water one way only.
     """
@@ -135,7 +167,7 @@ def lifelines(system: PipeSystem, usable: Flags) -> Flags:
 
     already = stranded(without=NONE)
     cutting = np.zeros(usable.size, np.bool_)
-    for at in np.flatnonzero(system.is_pipe[usable] & ~on_a_loop).tolist():
+    for at in np.flatnonzero(system.may_fail[usable] & ~on_a_loop).tolist():
         cutting[links[at]] = stranded(without=at) > already
     return cutting
 

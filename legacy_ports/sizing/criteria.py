@@ -1,19 +1,15 @@
-"""Which limits hold where: those that the user gave, and those set by the network as it is."""
+"""The limits that the user gave, and which of them hold in which case."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cardio.epanet.engine import LinkKind, LinkState, WarningKind
 from cardio.errors import InputError
-from cardio.network.graph import Flags, Floats
-from cardio.network.units import METRES_PER_FOOT
+from cardio.network.graph import Floats
 from cardio.sizing.quantities import pressure_head
 from cardio.wording import counted, elapsed
 from legacy_ports.sizing.cases import DesignCase, junction_number
 from legacy_ports.sizing.limits import (
-    EMPTY,
-    DischargeRise,
     HeadLimit,
     Limit,
     MaxGradient,
@@ -21,22 +17,11 @@ from legacy_ports.sizing.limits import (
     MaxVelocity,
     MinPressure,
     MinVelocity,
-    NoSuction,
     PressureClass,
-    TankRefill,
-    TankReserve,
-    ValveDelivery,
 )
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
-from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.sizing.system import PipeSystem
-
-DISCHARGE_RISE = 10.0  # m
-REFILL_SLACK = 0.01  # of a tank's range
-TANK_RESERVE = 0.01  # ft or m above empty, to be clear of rounding
-VALVE_SHARE = 0.95  # of its present least flow, for a valve that is short of its setting
-UNCHANGED = 0.005  # ft or m: a present least pressure is kept if it prints the same
 
 
 def as_head(system: PipeSystem, pressure: float | str) -> float:
@@ -77,11 +62,8 @@ def pressure_limits(
 
 
 def _in_fire(system: PipeSystem, low: Floats, hydrant: int, case: DesignCase) -> Floats:
-    if case.fire_pressure is None:
-        lowered, at_hydrant = low.copy(), low[hydrant] if np.isfinite(low[hydrant]) else 0.0
-    else:
-        at_hydrant = as_head(system, case.fire_pressure)
-        lowered = np.minimum(low, at_hydrant)
+    at_hydrant = as_head(system, case.fire_pressure)
+    lowered = np.minimum(low, at_hydrant)
     lowered[hydrant] = at_hydrant
     return lowered
 
@@ -123,7 +105,8 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
         return f"a pressure head of at least {round(value, 2):g} {system.units.length}"
 
     if asked.growth != 1:
-        yield f"demands at {asked.growth:g} times the file's"
+        today = "" if asked.is_textbook else ", and as they are today"
+        yield f"demands at {asked.growth:g} times the file's{today}"
     if asked.min_pressure is not None:
         where = "every junction" + " with a demand" * asked.demand_nodes_only
         yield f"{head(asked.min_pressure)} at {where}"
@@ -131,6 +114,8 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
         yield f"the pressure limits of {counted(len(asked.pressures), 'junction')}"
     busiest = system.schedule.peak
     peak = "at the base demand" if busiest is None else f"at {elapsed(busiest)}"
+    if problem.has_storage and not asked.is_textbook:
+        peak += ", with each tank at its least level"
     if asked.fire_flows:
         yield f"{counted(len(asked.fire_flows), 'given fire')}, {peak}"
     if asked.fire_everywhere is not None:
@@ -138,94 +123,8 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
         where = "each junction in turn" + ", but for those named below" * bool(problem.no_hydrants)
         yield f"{head(asked.fire_pressure)} with {fire} at {where}, {peak}"
     if asked.outages:
-        closure = "any one pipe closed" + ", but for any named below" * bool(problem.lifelines)
+        closure = "any one pipe or pump out" + ", but for any named below" * bool(problem.lifelines)
         yield f"{head(asked.outage_pressure)} with {closure}, {peak}"
-
-
-def limits_from_present(problem: SizingProblem, present: Hydraulics) -> list[Limit]:
-    """What nobody thinks to ask for: no suction, no pump against a throttle, and tanks refilled."""
-    system, cases, today = problem.system, problem.cases, _today(problem)
-    lows, highs = pressure_limits(system, problem.asked, cases)
-    lowest, highest, final = np.full((3, *lows.shape), np.nan)
-    for case in np.unique(present.case):
-        heads = present.heads[present.case == case]
-        lowest[case], highest[case], final[case] = heads.min(axis=0), heads.max(axis=0), heads[-1]
-    normal = np.array([[case.kind == "normal"] for case in cases])
-
-    has_no_least = system.is_junction & np.isinf(lows)
-    floors = np.fmin(system.elevations, lowest) - UNCHANGED
-    rise = DISCHARGE_RISE / (1.0 if system.units.metric else METRES_PER_FOOT)
-    is_forced = normal & system.is_discharge & np.isinf(highs) & np.isfinite(highest)
-    limits: list[Limit] = [
-        head_limit(
-            NoSuction,
-            system,
-            np.where(has_no_least, floors, -np.inf),
-            f"no other junction below zero pressure, unless it is as low {today}",
-        ),
-        head_limit(
-            DischargeRise,
-            system,
-            np.where(is_forced, highest + rise, np.inf),
-            f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {today}",
-        ),
-    ]
-    spans = np.array([[case.duration > 0] for case in cases])
-    if spans.any():
-        tanks = system.tanks.nodes
-        limits += _tank_limits(problem, spans, lowest[:, tanks], final[:, tanks])
-    return [limit for limit in limits if limit.places.size]
-
-
-def valve_limits(problem: SizingProblem, present: Hydraulics) -> list[Limit]:
-    """A warning that stands today is no licence to starve the valve further."""
-    system, cases = problem.system, problem.cases
-    valves = np.flatnonzero(system.is_kind(LinkKind.FCV))
-    applies = np.zeros((len(cases), valves.size), np.bool_)
-    for alarm in present.alarms:
-        if (
-            alarm.kind == WarningKind.VALVE_CANNOT_DELIVER.value
-            and cases[alarm.case].kind == "normal"
-        ):
-            applies[alarm.case] |= valves == system.link_numbers[alarm.place]
-    is_short = applies[present.case] & (present.status[:, valves] == LinkState.OPEN)
-    least = np.where(is_short, present.flows[:, valves], np.inf).min(axis=0)
-    held = np.isfinite(least) & (least > 0)
-    if not held.any():
-        return []
-    words = f"a valve short of its setting passes {VALVE_SHARE:.0%} or more of what it does"
-    flows, checked = VALVE_SHARE * least[held], (f"{words} {_today(problem)}",)
-    return [ValveDelivery(system, valves[held], applies[:, held], flows, checked=checked)]
-
-
-def _tank_limits(
-    problem: SizingProblem, spans: Flags, lowest: Floats, final: Floats
-) -> list[Limit]:
-    system, today = problem.system, _today(problem)
-    tanks = system.tanks
-    depths = tanks.full_heads - tanks.empty_heads
-    keeps_water = spans & ~(lowest <= tanks.empty_heads + EMPTY)
-    reserves = np.where(keeps_water, np.fmin(tanks.empty_heads + TANK_RESERVE, lowest), -np.inf)
-    refills = np.where(spans, np.fmin(tanks.start_heads, final) - REFILL_SLACK * depths, -np.inf)
-    return [
-        TankReserve(
-            system,
-            tanks.nodes,
-            reserves,
-            tanks.empty_heads,
-            depths,
-            checked=(f"no tank empty, unless it empties {today}",),
-        ),
-        TankRefill(
-            system,
-            tanks.nodes,
-            refills,
-            checked=(
-                f"each tank ends as high as it starts, or as it ends {today}, "
-                f"less {REFILL_SLACK:.0%} of its range",
-            ),
-        ),
-    ]
 
 
 def head_limit(
@@ -234,7 +133,3 @@ def head_limit(
     """The limit at the nodes where some case has a finite head."""
     places = np.flatnonzero(np.isfinite(heads).any(axis=0))
     return kind(system, places, heads[:, places], checked=checked)
-
-
-def _today(problem: SizingProblem) -> str:
-    return "today" if problem.has_real_sizes else "with the largest sizes"

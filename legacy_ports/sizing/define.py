@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,22 +14,23 @@ from cardio.network.graph import Flags, Indices
 from cardio.wording import listed
 from legacy_ports.common.economics import DAYS_PER_YEAR, present_worth_factor
 from legacy_ports.sizing import cases as design_cases
-from legacy_ports.sizing import criteria, offers
+from legacy_ports.sizing import criteria, offers, standing
 from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
-from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.layout import Layout, sized_file, whole
 from legacy_ports.sizing.limits import MinPressure, broken
-from legacy_ports.sizing.problem import Objective, SizingProblem
+from legacy_ports.sizing.problem import Objective, SizingProblem, unsized_work
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.run import Hydraulics
-from legacy_ports.sizing.runner import CHATTERING, CaseRunner
+from legacy_ports.sizing.runner import CaseRunner
+from legacy_ports.sizing.span import CHATTERING
 from legacy_ports.sizing.system import PipeSystem, pipe_system, refuse_unsound
 
 MOST_STEADY_VALUES = 10_000_000  # links times cases
-MOST_TIMED_VALUES = 30_000_000  # links times steps
-MOST_STEPS = 50_000
+MOST_STEPS = 50_000  # of one span
 AMPLE = 2.0  # times the widest pipe there is: a size beyond which size is not what limits
 SPARE_STEPS = 300  # that a design may need beyond twice those of the present network
+MORE_ALARMED = (1.5, 0.05)  # a warning may stand in so many times as many steps, and so many more
 # Warnings that may have nothing to do with the pipes' sizes, and that leave the solution sound.
 _TOLERABLE = {
     WarningKind.UNSTABLE.value,
@@ -59,7 +61,12 @@ def pose(
     is_placeholder = system.diameter[sized] < options.placeholder
     is_absent = (is_reopened | is_placeholder) & options.may_omit
     smallest = options.bores_of(options.least_built)
-    too_small = ~is_absent & (system.diameter[sized] < smallest / 2) & (not asked.existing)
+    too_small = (
+        ~(is_absent | is_placeholder)
+        & (system.diameter[sized] < smallest / 2)
+        & (not asked.existing)
+    )
+    unsized = np.count_nonzero(is_placeholder & ~is_absent)
     problem = SizingProblem(
         asked=asked,
         file=file,
@@ -68,13 +75,13 @@ def pose(
         reopened=sized[is_reopened],
         options=options,
         present=np.where(is_absent, 0.0, system.diameter[sized]),
-        has_real_sizes=not ((is_placeholder & ~is_absent).any() or too_small.mean() > 0.9),
+        has_real_sizes=bool(2 * unsized < system.pipes.size and too_small.mean() <= 0.9),
         cases=tuple(normal_cases(system, asked)),
         objective=_objective(asked),
-        most_steps=min(MOST_STEPS, MOST_TIMED_VALUES // len(system.link_ids)),
+        most_steps=MOST_STEPS,
         notes=(*notes, *_notes(system, sized, asked)),
     )
-    fires, no_hydrants = _fire_cases(problem, network)
+    fires, no_hydrants = _fire_cases(problem)
     outages, lifelines = _outage_cases(problem)
     cases = (*problem.cases, *fires, *outages)
     design_cases.refuse_too_many(cases, len(system.link_ids), MOST_STEADY_VALUES)
@@ -82,16 +89,54 @@ def pose(
     return replace(problem, limits=tuple(criteria.given_limits(problem)))
 
 
-def define(network: InpFile, asked: Requirements) -> tuple[SizingProblem, Audited]:
-    """The problem with all its limits; and the present network, under the demands to be served."""
+class Present(NamedTuple):
+    """The network as it is: `as_is` under the demands to be served, and `today` under today's.
+
+    There is no `today` if it has no real sizes.
+    """
+
+    as_is: Audited
+    today: Audited | None
+
+    @property
+    def run(self) -> Hydraulics | None:
+        """How it runs today: what "before" means."""
+        return self.today.run if self.today else None
+
+
+def define(network: InpFile, asked: Requirements) -> tuple[SizingProblem, Present]:
+    """The problem with all its limits, and the present network."""
     problem = pose(network, asked)
     if asked.energy_price and not problem.system.pumps.size:
         in_vain = "the network has no pump, so the price of energy changes nothing"
         problem = replace(problem, notes=(*problem.notes, in_vain))
-    as_is = audit_as_is(problem, problem.file)
-    today = as_is if problem.file is network else audit_as_is(problem, network)
-    problem = _held_to_today(problem, network, today.run if problem.has_real_sizes else None)
-    return problem, replace(as_is, problem=problem)
+    as_is, today = audit_as_is(problem, problem.file), None
+    if problem.has_real_sizes:
+        file = _connected(problem)
+        is_same = asked.growth == 1 and file is problem.file
+        today = as_is if is_same else audit_as_is(_at_todays_demand(problem), file)
+    problem = _held_to_today(problem, Present(as_is, today))
+    return problem, Present(replace(as_is, problem=problem), today)
+
+
+def _at_todays_demand(problem: SizingProblem) -> SizingProblem:
+    cases = (replace(case, demand=1 / problem.asked.growth) for case in problem.cases)
+    return replace(problem, cases=tuple(cases))
+
+
+def _connected(problem: SizingProblem) -> InpFile:
+    """The file, with the largest size for any placeholder without which a district has no water."""
+    system, options = problem.system, problem.options
+    is_real = ~system.is_pipe | (system.diameter >= options.placeholder)
+    dry, graph = system.cut_off(is_real), system.graph
+    needed = (~is_real & (dry[graph.start] | dry[graph.end]))[problem.sized]
+    if not needed.any():
+        return problem.file
+    largest = whole(problem, options.largest_single).pipes
+    laid = tuple(
+        stretches if is_needed else () for stretches, is_needed in zip(largest, needed, strict=True)
+    )
+    return sized_file(problem, Layout(laid))[0]
 
 
 def _objective(asked: Requirements) -> Objective:
@@ -101,25 +146,25 @@ def _objective(asked: Requirements) -> Objective:
     return Objective(asked.energy_price * DAYS_PER_YEAR * factor)
 
 
-def _with_largest(problem: SizingProblem, network: InpFile) -> Hydraulics | None:
-    """The run of the largest options, without twins, so that its links are the problem's own."""
-    largest = problem.options.largest_single
-    return audit_layout(replace(problem, file=network), whole(problem, largest)).run
+def _with_largest(problem: SizingProblem) -> Hydraulics | None:
+    """At today's demand, and without twins, so that its links are the problem's own."""
+    return audit_layout(
+        _at_todays_demand(problem), whole(problem, problem.options.largest_single)
+    ).run
 
 
-def _fire_cases(
-    problem: SizingProblem, network: InpFile
-) -> tuple[list[DesignCase], tuple[str, ...]]:
+def _fire_cases(problem: SizingProblem) -> tuple[list[DesignCase], tuple[str, ...]]:
     """The fires given, and then one at each junction in turn.
 
     Where junctions without a demand are exempt from the least pressure, those of them that lack
     the fire pressure even with no fire, as at tanks and pump suctions, have no hydrant.
     """
     system, asked = problem.system, problem.asked
-    least = asked.fire_pressure
+    least = EMERGENCY_PRESSURE if asked.fire_pressure is None else asked.fire_pressure
     fires = [
         design_cases.fire_case(
             system,
+            asked,
             design_cases.junction_number(system, fire),
             fire.flow,
             least if fire.min_pressure is None else fire.min_pressure,
@@ -128,16 +173,21 @@ def _fire_cases(
     ]
     if asked.fire_everywhere is None:
         return fires, ()
-    least = EMERGENCY_PRESSURE if least is None else least
     exempt = np.zeros(system.graph.node_count, np.bool_)
     if asked.demand_nodes_only:
         at_peak = problem.at_instants([(0, system.schedule.peak or 0)])
-        run = audit_as_is(at_peak, network).run if problem.has_real_sizes else None
-        if run := run or _with_largest(at_peak, network):
+        run = (
+            audit_as_is(_at_todays_demand(at_peak), _connected(problem)).run
+            if problem.has_real_sizes
+            else None
+        )
+        if run := run or _with_largest(at_peak):
             too_low = run.heads[0] - system.elevations < criteria.as_head(system, least)
             exempt = system.is_junction & ~system.served & too_low
     hydrants = np.flatnonzero(system.is_junction & ~exempt).tolist()
-    fires += [design_cases.fire_case(system, at, asked.fire_everywhere, least) for at in hydrants]
+    fires += [
+        design_cases.fire_case(system, asked, at, asked.fire_everywhere, least) for at in hydrants
+    ]
     return fires, tuple(system.node_ids[node] for node in np.flatnonzero(exempt))
 
 
@@ -150,58 +200,80 @@ def _outage_cases(problem: SizingProblem) -> tuple[list[DesignCase], tuple[str, 
     cutting = design_cases.lifelines(system, usable)
     cutting[_starving_closures(problem, usable, cutting)] = True
     cases = design_cases.outage_cases(
-        system, usable, cutting, problem.sized[problem.options.may_twin]
+        system, problem.asked, usable, cutting, problem.sized[problem.options.may_twin]
     )
     return cases, tuple(system.link_ids[link] for link in np.flatnonzero(cutting))
 
 
 def _starving_closures(problem: SizingProblem, usable: Flags, cutting: Flags) -> Indices:
-    """The pipes without which the other sources cannot give every customer any pressure at all,
+    """The links without which the other sources cannot give every customer any pressure at all,
     even through pipes far wider than any on offer, as when a small well is left to feed a town."""
     system, no_links = problem.system, np.zeros(0, np.intp)
-    cases = design_cases.outage_cases(system, usable, cutting, twinnable=no_links)
+    cases = design_cases.outage_cases(system, problem.asked, usable, cutting, twinnable=no_links)
     design_cases.refuse_too_many(cases, len(system.link_ids), MOST_STEADY_VALUES)
     if not cases:
         return no_links
+    if (run := ample_run(problem, cases)) is None:
+        return no_links
+    is_starved = (run.heads < system.elevations)[:, system.served].any(axis=1)
+    return np.asarray(run.outage[is_starved])
+
+
+def ample_run(problem: SizingProblem, cases: Sequence[DesignCase]) -> Hydraulics | None:
+    """These cases with every pipe far wider than any on offer."""
+    system = problem.system
     ample = AMPLE * max(problem.options.bore.max(), system.diameter.max())
     with CaseRunner(problem.file, cases, problem.most_steps) as runner:
-        for link in np.flatnonzero(system.is_pipe & usable).tolist():
-            runner.engines[0].set_pipe(link, float(ample))
-        for link in problem.reopened.tolist():
-            runner.engines[0].set_open(link, True)
-        found = runner.run(lambda case: [case.closed_pipe or ""])
-    if found is None:
-        return no_links
-    is_starved = (found.heads < system.elevations)[:, system.served].any(axis=1)
-    return np.asarray(found.outage[is_starved])
+        for engine in runner.engines:
+            for link in system.pipes.tolist():
+                engine.set_pipe(link, float(ample))
+            for link in problem.reopened.tolist():
+                engine.set_open(link, True)
+        found = runner.run(lambda case: [] if case.only_if_twinned else [case.closed_link or ""])
+    work = unsized_work(system)
+    return found and Hydraulics(
+        diameter=work.diameter, system=system, pipes=work, **found._asdict()
+    )
 
 
-def _held_to_today(
-    problem: SizingProblem, network: InpFile, today: Hydraulics | None
-) -> SizingProblem:
+def _held_to_today(problem: SizingProblem, present: Present) -> SizingProblem:
     """Add what the network sets by the way that it runs today. Where it has no real sizes yet,
     or EPANET cannot solve it, the largest sizes stand in for it."""
-    if (reference := today or _with_largest(problem, network)) is None:
+    today = present.run
+    problem = replace(problem, limits=(*problem.limits, *standing.speed_limits(problem, today)))
+    if (reference := today or _with_largest(problem)) is None:
         return problem
-    steps = int(np.count_nonzero(reference.case == 0))
+    first, steps = problem.cases[0], reference.steps_in(0)
     if any(alarm.kind == CHATTERING for alarm in reference.alarms):
-        hours = reference.seconds[steps - 1] // design_cases.SECONDS_PER_HOUR
+        hours = reference.courses[0].seconds[-1] // design_cases.SECONDS_PER_HOUR
         raise InputError(
-            f"{network.name}: needs over {problem.most_steps:,} hydraulic steps;"
+            f"{problem.file.name}: needs over {problem.most_steps:,} hydraulic steps;"
             f" give a duration of at most {hours:,} hours"
         )
-    limits = (*problem.limits, *criteria.valve_limits(problem, reference))
-    if not problem.asked.instants_only:
-        limits += tuple(criteria.limits_from_present(problem, reference))
-    tolerated = {alarm.subject for alarm in reference.alarms if alarm.kind in _TOLERABLE}
+    if first.duration:
+        spans = reference.courses[0].seconds // first.duration
+        steps = int(np.bincount(spans).max())
+    return replace(
+        problem,
+        limits=(*problem.limits, *standing.standing_limits(problem, reference, present.as_is.run)),
+        tolerated=_tolerated(problem, reference, is_today=today is not None),
+        most_steps=min(problem.most_steps, 2 * steps + SPARE_STEPS),
+    )
+
+
+def _tolerated(
+    problem: SizingProblem, reference: Hydraulics, *, is_today: bool
+) -> dict[tuple[int, str, str], float]:
+    """A warning that stands today bars no design, unless that makes it far more frequent."""
+    alarms = [alarm for alarm in reference.alarms if alarm.kind in _TOLERABLE]
     failing = _cases_short_of_pressure(problem, reference)
-    if today and any(case in failing for case, _, _ in tolerated):
+    if is_today and any(alarm.case in failing for alarm in alarms):
         # Pipes that are too small may be the cause, unless the largest give the warning too.
-        largest = _with_largest(problem, network)
+        largest = _with_largest(problem)
         lasting = {alarm.subject for alarm in largest.alarms} if largest else set()
-        tolerated = {each for each in tolerated if each[0] not in failing or each in lasting}
-    most_steps = min(problem.most_steps, 2 * steps + SPARE_STEPS)
-    return replace(problem, limits=limits, tolerated=frozenset(tolerated), most_steps=most_steps)
+        alarms = [each for each in alarms if each.case not in failing or each.subject in lasting]
+    times, more = (np.inf, 0.0) if problem.asked.is_textbook else MORE_ALARMED
+    return {alarm.subject: times * reference.share_of(alarm) + more for alarm in alarms}
 
 
 def _cases_short_of_pressure(problem: SizingProblem, run: Hydraulics) -> set[int]:
@@ -232,6 +304,12 @@ def _notes(system: PipeSystem, sized: Indices, asked: Requirements) -> list[str]
     if not asked.existing and any(size.action not in (None, "new") for size in asked.costs):
         notes.append(
             "prices for replacing, twinning or lining are not used: all pipes are laid anew"
+        )
+    products = [size for size in asked.costs if size.diameter]
+    unrated = [product.label for product in products if not product.max_pressure_head]
+    if 0 < len(unrated) < len(products):
+        notes.append(
+            f"taken to bear any pressure, for want of a class: {listed('product', unrated)}"
         )
     sized_ids = {system.link_ids[link] for link in sized.tolist()}
     if idle := [r.pipe for r in asked.pipe_rules if not r.fixed and r.pipe not in sized_ids]:

@@ -103,6 +103,8 @@ def sized_file(problem: SizingProblem, layout: Layout) -> tuple[InpFile, dict[st
     for pipe, (link, stretches) in enumerate(
         zip(problem.sized.tolist(), layout.pipes, strict=True)
     ):
+        if not stretches:
+            continue
         measures = [options.measures[options.measure[pipe, option]] for option, _ in stretches]
         action, name = measures[0].action, system.link_ids[link]
         bore = float(system.diameter[link]) if action == "line" else 0.0

@@ -5,7 +5,9 @@ quantity: allowance + offset + slope * quantity. That is all that the search kno
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -17,7 +19,6 @@ from legacy_ports.sizing.system import PipeSystem
 
 TOLERANCE = 1e-6  # ft or m: the engine's rounding, as behind a valve set at the very limit
 RATIO_WEIGHT = 10.0  # a velocity or gradient 10% beyond its limit counts as 1 ft or m of head
-EMPTY = 1e-3  # ft or m above its least level: a tank is empty
 GREATEST_SHORTFALL = 1e4  # at one place: EPANET's heads in a part that is cut off mean nothing
 
 Terms = tuple[Floats | float, Floats | float]
@@ -34,11 +35,15 @@ def shortfall(margins: Floats) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Limit(ABC):
-    """A rule at some `places`: nodes, or links. `checked` are its lines in the verdict."""
+    """A rule at some `places`: nodes, or links. `checked` are its lines in the verdict.
+
+    One that the user did not ask for has a `criterion`: the rule, and the option that sets it.
+    """
 
     system: PipeSystem
     places: Indices
     checked: tuple[str, ...] = field(default=(), kw_only=True)
+    criterion: str = field(default="", kw_only=True)
 
     name: ClassVar[str]
     quantity: ClassVar[Quantity] = "head"
@@ -152,40 +157,6 @@ class DischargeRise(HeadLimit):
 
 
 @dataclass(frozen=True, eq=False)
-class TankReserve(HeadLimit):
-    """A tank does not run empty. One that does is short by more, the longer it stays so."""
-
-    empty_heads: Floats
-    depths: Floats
-
-    name = "tank empty"
-    is_erratic = True
-
-    def allowance(self, run: Hydraulics) -> Floats:
-        is_empty = run.heads[:, self.places] <= self.empty_heads + EMPTY
-        share_empty = run.hours_lasted @ is_empty / (run.hours_lasted.sum() or 1.0)
-        return np.asarray(super().allowance(run) - is_empty * share_empty * self.depths)
-
-    def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
-        return f"tank {self.place_id(at)} empty"
-
-
-class TankRefill(HeadLimit):
-    """A tank ends its span no lower than a set level."""
-
-    name = "tank refill"
-    is_erratic = True
-
-    def allowance(self, run: Hydraulics) -> Floats:
-        is_last = np.diff(run.case, append=-1) != 0
-        return np.where(is_last[:, None], super().allowance(run), np.inf)
-
-    def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
-        level = self._pressure(run, instant, at)
-        return f"tank {self.place_id(at)} at a final level of {level}, {self._gap(margin)} too low"
-
-
-@dataclass(frozen=True, eq=False)
 class PipeLimit(Limit):
     """A rule for every pipe, in the cases that `applies` marks."""
 
@@ -227,17 +198,31 @@ class PressureClass(PipeLimit):
 
 @dataclass(frozen=True, eq=False)
 class MaxVelocity(PipeLimit):
+    """No pipe runs above `velocity`, but those that may be `faster`, by ID. A twin may not."""
+
     velocity: float
+    faster: Mapping[str, float] = field(default_factory=dict)
 
     name = "velocity"
     quantity = "flow"
 
+    @cached_property
+    def by_place(self) -> Floats:
+        greatest = np.full(len(self.system.link_ids), self.velocity)
+        greatest[[self.system.link_numbers[name] for name in self.faster]] = [*self.faster.values()]
+        return greatest[self.places]
+
     def terms(self, pipes: PipeWork) -> Terms:
-        return RATIO_WEIGHT, -RATIO_WEIGHT * pipes.fastest[self.places] / self.velocity
+        own, twin = (
+            pipes.fastest[self.places] / self.by_place,
+            pipes.twin[self.places] / self.velocity,
+        )
+        return RATIO_WEIGHT, -RATIO_WEIGHT * np.maximum(own, twin)
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
-        found, unit = self.velocity * (1 - margin / RATIO_WEIGHT), self.system.units.length
-        return f"pipe {self.place_id(at)} at {found:,.3f} {unit}/s, over {self.velocity:.4g}"
+        greatest, unit = self.by_place[at], self.system.units.length
+        found = greatest * (1 - margin / RATIO_WEIGHT)
+        return f"pipe {self.place_id(at)} at {found:,.3f} {unit}/s, over {greatest:.4g}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -284,44 +269,3 @@ class MaxGradient(PipeLimit):
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         found = self.gradient * (1 - margin / RATIO_WEIGHT)
         return f"pipe {self.place_id(at)} losing {found:,.3f} in 1,000, over {self.gradient:g}"
-
-
-@dataclass(frozen=True, eq=False)
-class ValveDelivery(Limit):
-    """A flow-control valve that is short of its setting already passes no less than `flows`, in
-    the cases that `applies` [case, place] marks."""
-
-    applies: Flags
-    flows: Floats
-
-    name = "valve delivery"
-    quantity = "flow"
-
-    def allowance(self, run: Hydraulics) -> Floats:
-        is_short = run.status[:, self.places] == LinkState.OPEN
-        return np.where(is_short & self.applies[run.case], 0.0, np.inf)
-
-    def terms(self, pipes: PipeWork) -> Terms:
-        return -RATIO_WEIGHT, RATIO_WEIGHT / self.flows
-
-    def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
-        link, unit = self.places[at], self.system.units.name
-        passed = f"{run.flows[instant, link]:z,.2f} {unit}, under {self.flows[at]:,.2f}"
-        return f"valve {self.system.link_ids[link]} passing {passed}"
-
-
-class Throttling(Limit):
-    """No limit on a design, but on its linear model: a valve regulates only while it loses head."""
-
-    name = "throttling"
-    quantity = "drop"
-    is_erratic = True
-
-    def allowance(self, run: Hydraulics) -> Floats:
-        return np.where(run.status[:, self.places] == LinkState.ACTIVE, 0.0, np.inf)
-
-    def terms(self, pipes: PipeWork) -> Terms:
-        return 0.0, 1.0
-
-    def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
-        return f"valve {self.system.link_ids[self.places[at]]} wide open"

@@ -25,6 +25,7 @@ from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.system import PipeSystem
 
 MAX_PRODUCTS = 200
+SAME_BORE = 0.999
 LINING_FIT = 0.05  # a lining suits a pipe whose diameter is within this share of its own
 LEAST_C_FACTOR = 10.0  # a smaller roughness is a height, for Darcy-Weisbach
 
@@ -88,9 +89,17 @@ def reopened(system: PipeSystem, links: Indices, asked: Requirements) -> Flags:
 
 
 def _may_omit(system: PipeSystem, links: Indices, asked: Requirements) -> Flags:
-    """EPANET cannot close a check valve, and a control would open a closed pipe again."""
+    """If the costs say so, or if it is a placeholder that is closed: a route, and no pipe yet.
+
+    EPANET cannot close a check valve, and a control would open a closed pipe again.
+    """
+    is_route = system.closed[links] & placeholders(
+        system, links, checked_catalogue(system, asked.costs)
+    )
     offered = any(size.diameter == 0 for size in asked.costs)
-    return np.asarray(offered & ~system.controlled[links] & ~system.has_check_valve[links])
+    return np.asarray(
+        (offered | is_route) & ~system.controlled[links] & ~system.has_check_valve[links]
+    )
 
 
 def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> PipeOptions:
@@ -104,13 +113,16 @@ def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> Pip
         name = system.link_ids[sized[pipe]]
         advice = "" if asked.existing else "; other jobs are for a network that exists"
         raise InputError(f"the costs have no price of a new pipe, for pipe {name}{advice}")
+    bore = np.column_stack([_equivalent_bore(system, sized, m, hairline) for m in measures])
+    if not asked.is_textbook:
+        allowed &= _keeps_capacity(system, sized, absent, asked, bore, allowed)
     factor, leader = _apply_rules(system, sized, asked.pipe_rules, measures, allowed)
 
     used = allowed.any(axis=0)
     measures = [measures[at] for at in np.flatnonzero(used).tolist()]
     unit_costs = np.array([product.unit_cost if product else 0.0 for _, product in measures])
     cost = np.outer(system.length[sized] * factor, unit_costs)
-    bore = np.column_stack([_equivalent_bore(system, sized, m, hairline) for m in measures])
+    bore = bore[:, used]
     ascending = np.lexsort((cost, bore), axis=1)[leader]
     columns, count = packed(np.take_along_axis(allowed[:, used], ascending, axis=1), ascending)
     return PipeOptions(
@@ -124,6 +136,22 @@ def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> Pip
         present_roughness=system.roughness[sized],
         hairline=hairline,
     )
+
+
+def _keeps_capacity(
+    system: PipeSystem,
+    sized: Indices,
+    absent: Flags,
+    asked: Requirements,
+    bore: Floats,
+    allowed: Flags,
+) -> Flags:
+    """[pipe, measure]. Nothing in the ground gives way to less capacity. Nor does a pipe that the
+    file keeps closed, such as a standby main, whose size no case would decide."""
+    is_standby = system.closed[sized] & ~system.controlled[sized]
+    largest = np.where(allowed, bore, 0.0).max(axis=1)
+    least = np.where(~absent & (asked.existing | is_standby), system.diameter[sized], 0.0)
+    return np.asarray(bore >= SAME_BORE * np.minimum(least, largest)[:, None])
 
 
 def _measures(products: Sequence[PipeSize], existing: bool) -> list[Measure]:

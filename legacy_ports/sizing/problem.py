@@ -1,7 +1,7 @@
 """A sizing problem: options for each pipe, cases to serve, limits to keep, and an objective."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,7 +51,8 @@ class SizingProblem:
     cases: tuple[DesignCase, ...]
     limits: tuple[Limit, ...] = ()
     objective: Objective = Objective()
-    tolerated: frozenset[tuple[int, str, str]] = frozenset()  # alarms that sizing did not cause
+    # Alarms that sizing did not cause, and the share of a case's steps in which each may stand.
+    tolerated: Mapping[tuple[int, str, str], float] = field(default_factory=dict)
     most_steps: int = 100_000  # of a span: with more, pumps or valves are chattering
     lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off, among the outages
     no_hydrants: tuple[str, ...] = ()  # junctions left out of the fires everywhere
@@ -72,6 +73,7 @@ class SizingProblem:
         return (
             self.options.is_plain
             and not (self.has_span or self.objective.energy_worth)
+            and not any(case.kind == "rest" for case in self.cases)
             and all(isinstance(limit, HeadLimit | MaxVelocity) for limit in self.limits)
         )
 
@@ -83,11 +85,10 @@ class SizingProblem:
         return margins[instants, np.arange(instants.size)], instants
 
     def new_alarms(self, run: Hydraulics) -> list[Alarm]:
-        return [alarm for alarm in run.alarms if alarm.subject not in self.tolerated]
+        return [a for a in run.alarms if run.share_of(a) > self.tolerated.get(a.subject, 0.0)]
 
     def alarm_shortfall(self, run: Hydraulics) -> float:
-        instants = np.bincount(run.case)
-        shares = [alarm.instants / instants[alarm.case] for alarm in self.new_alarms(run)]
+        shares = list(map(run.share_of, self.new_alarms(run)))
         return float(ALARM_WEIGHT * (len(shares) + sum(shares)))
 
     def shortfall(self, run: Hydraulics | None) -> float:
@@ -109,6 +110,7 @@ class SizingProblem:
         slower = np.where(conduits.twin_share > 0, np.minimum(own, twin), own)
         work.diameter[self.sized] = conduits.bore
         work.fastest[self.sized] = conduits.built * np.maximum(own, twin)
+        work.twin[self.sized] = twin
         work.slowest[self.sized] = conduits.built * slower
         work.rating[self.sized] = conduits.rating
         work.built[self.sized] = conduits.built
@@ -131,7 +133,7 @@ class SizingProblem:
     def with_single_lifelines(self, design: Indices) -> Indices:
         """The design with the largest single pipe in place of each twin on a lifeline. A lifeline's
         closure is excused, but a twinned one must serve with either conduit closed."""
-        names = {case.closed_pipe for case in self.cases if case.only_if_twinned}
+        names = {case.closed_link for case in self.cases if case.only_if_twinned}
         is_lifeline = np.array([self.system.link_ids[link] in names for link in self.sized])
         leader = self.options.leader
         in_such_a_group = np.isin(leader, leader[is_lifeline])
@@ -141,7 +143,10 @@ class SizingProblem:
         """The problem in a few steady states, each a (case, time), under its limits on heads and
         greatest velocities alone."""
         numbers = [case for case, _ in instants]
-        cases = [replace(self.cases[case], seconds=time, duration=0) for case, time in instants]
+        cases = [
+            replace(self.cases[case], seconds=time, duration=0, repeats=1)
+            for case, time in instants
+        ]
         limits: list[Limit] = []
         for limit in self.limits:
             if isinstance(limit, HeadLimit) and not limit.is_erratic:
@@ -167,9 +172,28 @@ class SizingProblem:
         return np.asarray(sense * bounds)
 
     @cached_property
-    def max_velocity(self) -> float:
-        velocities = (each.velocity for each in self.limits if isinstance(each, MaxVelocity))
-        return next(velocities, np.inf)
+    def velocity_limits(self) -> list[MaxVelocity]:
+        return [limit for limit in self.limits if isinstance(limit, MaxVelocity)]
+
+    def max_velocity(self, case: int) -> Floats:
+        """By link; infinite where there is no limit."""
+        greatest = np.full(self.system.length.size, np.inf)
+        for limit in self.velocity_limits:
+            if limit.applies[case]:
+                greatest[limit.places] = np.minimum(greatest[limit.places], limit.by_place)
+        return greatest
+
+    def carrying_bores(self, flows: Floats, cases: Indices | None = None) -> Floats:
+        """By sized pipe, the least bore that carries these flows [instant, link] slowly enough.
+
+        Without `cases` by instant, there is one instant for each case.
+        """
+        areas = np.zeros(self.system.length.size)
+        for limit in self.velocity_limits:
+            applies = limit.applies if cases is None else limit.applies[cases]
+            greatest = np.abs(flows[applies][:, limit.places]).max(axis=0, initial=0.0)
+            areas[limit.places] = np.maximum(areas[limit.places], greatest / limit.by_place)
+        return np.sqrt(velocity(self.system.units, np.ones(1), areas[self.sized]))
 
     @cached_property
     def is_intact(self) -> Flags:
@@ -190,10 +214,6 @@ class SizingProblem:
         )
         return {name: (least.get(name), greatest.get(name)) for name in least | greatest}
 
-    def capacity(self, diameter: Floats) -> Floats:
-        """The greatest flow that the velocity limit allows."""
-        return self.max_velocity / velocity(self.system.units, diameter, 1.0)
-
 
 def unsized_work(system: PipeSystem) -> PipeWork:
     """The pipes as the file has them."""
@@ -202,6 +222,7 @@ def unsized_work(system: PipeSystem) -> PipeWork:
     return PipeWork(
         diameter=system.diameter.copy(),
         fastest=fastest,
+        twin=np.zeros(fastest.size),
         slowest=np.zeros(fastest.size),
         rating=np.full(fastest.size, np.inf),
         built=np.ones(fastest.size, np.bool_),

@@ -17,17 +17,19 @@ from legacy_ports.sizing.declared import (
     PRESSURE,
     SPEED,
     Declared,
+    Kind,
     amount,
     option,
     table,
 )
 
-EMERGENCY_PRESSURE = "14m"  # 20 psi: the usual least during a fire, and the default in an outage
+DEFAULT_CRITERIA, NO_CRITERIA = "default", "none"
+EMERGENCY_PRESSURE = "14m"  # 20 psi: the default least in a fire and in an outage
 MAX_HOUR = 100_000
 
 WORKS = "what may be laid"
 LIMITS = "limits (give --min-pressure, --pressures or both)"
-TIME = "time (default: every step of the file's duration)"
+TIME = "time (default: every step of the file's duration; with tanks, repeated for four weeks)"
 EMERGENCIES = "fires and outages, at the peak demand"
 ENERGY = "energy"
 
@@ -71,6 +73,13 @@ class Requirements(Declared):
         1.0, amount("F"), "multiply demands, as by 1.3", "Growth of demand", WORKS, (0.01, 100.0)
     )
 
+    criteria: str = option(
+        DEFAULT_CRITERIA,
+        Kind("NAME", "str", str),
+        "none: the textbook problem, under the limits given alone, which is not fit for building",
+        "Criteria",
+        LIMITS,
+    )
     min_pressure: float | str | None = option(
         None,
         PRESSURE,
@@ -92,7 +101,11 @@ class Requirements(Declared):
         group=LIMITS,
     )
     max_velocity: float | str | None = option(
-        None, SPEED, "in every pipe: 2m/s or 6ft/s", "Greatest velocity", LIMITS
+        None,
+        SPEED,
+        "in every pipe: 2m/s or 6ft/s (default: 3m/s, and 5m/s in a fire, or its speed today)",
+        "Greatest velocity",
+        LIMITS,
     )
     min_velocity: float | str | None = option(
         None, SPEED, "in each sized pipe, when busiest", "Least velocity, when busiest", LIMITS
@@ -135,11 +148,13 @@ class Requirements(Declared):
     fire_pressure: float | str | None = option(
         None,
         PRESSURE,
-        "the least in a fire (default: 14m; for a table of fires, the usual least)",
+        "the least in a fire (default: 14m)",
         "Least pressure in a fire",
         EMERGENCIES,
     )
-    outages: bool = option(False, FLAG, "close each pipe in turn", "Outages", EMERGENCIES)
+    outages: bool = option(
+        False, FLAG, "close each pipe and each pump in turn", "Outages", EMERGENCIES
+    )
     outage_pressure: float | str | None = option(
         None, PRESSURE, "the least then (default: 14m)", "Least pressure in an outage", EMERGENCIES
     )
@@ -163,10 +178,17 @@ class Requirements(Declared):
         super().__post_init__()
         if self.min_pressure is None and not self.pressures:
             raise InputError("give the limits: min_pressure (as in 30m or 40psi), or by junction")
+        if self.criteria not in (DEFAULT_CRITERIA, NO_CRITERIA):
+            raise InputError(f"criteria: found {self.criteria!r}, expected default or none")
         for hour in self.hours:
             if not 0 <= hour <= MAX_HOUR:
                 raise InputError(f"hours: found hour {hour:g}, expected 0 to {MAX_HOUR:,}")
         self._refuse_contradictions()
+
+    @property
+    def is_textbook(self) -> bool:
+        """Whether the default criteria are set aside."""
+        return self.criteria == NO_CRITERIA
 
     @property
     def instants_only(self) -> bool:

@@ -1,7 +1,6 @@
 """What EPANET finds for one design. An instant is a steady case, or one step of a span of time."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,7 +8,8 @@ import numpy as np
 from cardio.network.graph import Flags, Floats, Indices
 from legacy_ports.sizing.system import PipeSystem
 
-Quantity = Literal["head", "flow", "drop"]
+Quantity = Literal["head", "flow", "drop", "energy"]
+HOURS_PER_DAY = 24
 
 
 class PipeWork(NamedTuple):
@@ -17,6 +17,7 @@ class PipeWork(NamedTuple):
 
     diameter: Floats
     fastest: Floats  # the velocity of a unit flow, in the faster of a pipe and its twin
+    twin: Floats  # the same in the twin; 0 if there is none, or it is a link of its own
     slowest: Floats  # the same in the slower; 0 for a pipe that the design does not size
     rating: Floats  # the greatest pressure head
     built: Flags
@@ -29,11 +30,44 @@ class Alarm(NamedTuple):
     kind: str
     place: str
     first_instant: int
-    instants: int
+    steps: int
 
     @property
     def subject(self) -> tuple[int, str, str]:
         return self.case, self.kind, self.place
+
+
+class Course(NamedTuple):
+    """A span at every step, although only the steps `kept` are among the instants."""
+
+    seconds: Indices
+    hours: Floats  # until the next step
+    weights: Floats  # the same, but a step of a periodic run stands for those that were left out
+    tank_heads: Floats  # [step, tank]
+    tank_inflows: Floats
+    power: Floats  # kW [step, pump]
+    telling_flows: Floats  # [step, link], of the links whose flow varies most
+    switches: Indices  # [step, link]: the states of the links that can change theirs
+    kept: Indices
+
+    def daily(self, rates: Floats) -> Floats:
+        """What hourly rates [step, ...] come to in a mean day."""
+        weights = self.weights if self.weights.any() else np.ones(self.weights.size)
+        return np.asarray(HOURS_PER_DAY * weights @ rates / weights.sum())
+
+
+class Instants(NamedTuple):
+    """EPANET's results by instant, with the file's own nodes and links."""
+
+    case: Indices
+    seconds: Indices
+    outage: Indices
+    heads: Floats
+    flows: Floats
+    status: Indices
+    power: Floats
+    alarms: tuple[Alarm, ...]
+    courses: dict[int, Course]  # by case
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +91,14 @@ class Hydraulics(SteadyStates):
     outage: Indices  # the link that is out of service, or NONE
     power: Floats  # kW [instant, pump]
     alarms: tuple[Alarm, ...]
+    courses: dict[int, Course]
 
     def signed(self, quantity: Quantity, places: Indices) -> Floats:
-        """[instant, place]: the head at nodes, or the flow or the fall in head along links."""
+        """[instant, place]: the head at nodes, or the flow or the fall in head along links; or the
+        energy of the instant's case."""
+        if quantity == "energy":
+            cases, of_instant = np.unique(self.case, return_inverse=True)
+            return np.array([self.energy_in(case) for case in cases.tolist()])[of_instant, None]
         if quantity == "head":
             return self.heads[:, places]
         if quantity == "flow":
@@ -67,21 +106,22 @@ class Hydraulics(SteadyStates):
         graph = self.system.graph
         return np.asarray(self.heads[:, graph.start[places]] - self.heads[:, graph.end[places]])
 
-    @cached_property
-    def hours_lasted(self) -> Floats:
-        """How long each instant lasts: until the next step of its span, or no time at all."""
-        goes_on = np.diff(self.case) == 0
-        return np.append(np.where(goes_on, np.diff(self.seconds), 0) / 3600, 0.0)
+    def steps_in(self, case: int) -> int:
+        """How many solutions were checked."""
+        course = self.courses.get(case)
+        return course.seconds.size if course else int(np.count_nonzero(self.case == case))
 
-    @cached_property
-    def hours_a_day(self) -> Floats:
-        """Each instant's part in a day of the first case; a steady case lasts all day."""
-        hours = np.where(self.case == 0, self.hours_lasted, 0.0)
-        if not hours.any():
-            hours[0] = 1.0
-        return np.asarray(24 * hours / hours.sum())
+    def share_of(self, alarm: Alarm) -> float:
+        """The share of its case's steps in which it stands."""
+        return alarm.steps / self.steps_in(alarm.case)
+
+    def energy_in(self, case: int) -> float:
+        """The pumps' use in kWh a day; a steady case lasts all day."""
+        if course := self.courses.get(case):
+            return float(course.daily(course.power.sum(axis=1)))
+        return float(HOURS_PER_DAY * self.power[self.case.searchsorted(case)].sum())
 
     @property
     def daily_energy(self) -> float:
-        """The pumps' use, in kWh a day."""
-        return float(self.hours_a_day @ self.power.sum(axis=1))
+        """That of the first case."""
+        return self.energy_in(0)

@@ -1,39 +1,21 @@
 """Running one file in EPANET through all its cases, each afresh and with the file's own options."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import ExitStack
-from typing import NamedTuple
 
 import numpy as np
 
-from cardio.epanet.engine import Engine, EngineError, EngineWarning, WarningKind
-from cardio.epanet.engine.description import TankData
+from cardio.epanet.engine import Engine, EngineError, Positions
 from cardio.epanet.inpfile import InpFile
-from cardio.network.graph import NONE, Floats, Indices
+from cardio.network.graph import NONE, Floats
 from legacy_ports.sizing.cases import DesignCase
-from legacy_ports.sizing.run import Alarm
+from legacy_ports.sizing.run import Alarm, Instants
+from legacy_ports.sizing.span import Haste, alarm_subjects, run_span
 
 TRICKLE = 1e-4  # of the demand, at rest: with none at all, EPANET may shut a pump
 CLEARANCE = 1e-3  # ft or m: EPANET shuts the pipes of a tank that is quite empty or full
-STOPPED = "the run stops before its end"
-CHATTERING = "the run needs far more steps than it does today, as pumps or valves chatter"
 
-StopTest = Callable[[int, Floats, Floats], object]
 Closures = Callable[[DesignCase], Iterable[str]]
-
-
-class Instants(NamedTuple):
-    """EPANET's results by instant, with the file's own nodes and links."""
-
-    case: Indices
-    seconds: Indices
-    outage: Indices
-    heads: Floats
-    flows: Floats
-    status: Indices
-    power: Floats
-    alarms: tuple[Alarm, ...]
 
 
 class CaseRunner(ExitStack):
@@ -47,113 +29,115 @@ class CaseRunner(ExitStack):
         if any(case.pressure_driven for case in cases):
             self.engines.append(self.enter_context(Engine(file)))
         self.described = self.engines[0].description
+        times = (case.seconds for case in cases if case.is_emergency)
+        self._peak = next(times, None) if self.described.controlled.any() else None
 
-    def run(self, closures: Closures, give_up: StopTest | None = None) -> Instants | None:
-        """None if a case has no solution at all, or if `give_up` is true of a step of a span.
+    def run(
+        self, closures: Closures, haste: Haste | None = None, skipped: Container[int] = ()
+    ) -> Instants | None:
+        """None if a case has no solution at all, or if a span is given up.
 
-        `closures` names the pipes to close, one at a time, for an outage.
+        `closures` names the links to close, one at a time, for an outage. An emergency finds the
+        tanks and the controlled links as the first case, if that is a span, has had them.
         """
-        parts: list[Instants] = []
+        parts: list[Instants | None] = []
+        least_heads: Floats | None = None
+        at_peak: Positions | None = None
         for number, case in enumerate(self._cases):
             engine = self.engines[case.pressure_driven]
-            found: list[Instants | None]
+            if number in skipped:
+                continue
             if case.duration:
-                found = [self._span(engine, number, give_up)]
-            elif case.kind == "outage":
-                found = [self._instant(engine, number, name) for name in closures(case)]
+                with ExitStack() as undo:
+                    impose(engine, case, NONE, undo)
+                    peak = None if number else self._peak
+                    span = run_span(engine, number, case, self._most_steps, peak=peak, haste=haste)
+                parts.append(span and span.instants)
+                if span and not number:
+                    least_heads = span.instants.courses[0].tank_heads.min(axis=0)
+                    at_peak = span.at_peak
             else:
-                found = [self._instant(engine, number)]
-            if any(part is None for part in found):
+                for closed in closures(case) if case.kind == "outage" else [None]:
+                    parts.append(self._instant(engine, number, closed, least_heads, at_peak))
+            if any(part is None for part in parts[-2:]):
                 return None
-            parts += filter(None, found)
-        return _joined(parts)
+        return _joined([part for part in parts if part])
 
-    def _span(self, engine: Engine, number: int, give_up: StopTest | None) -> Instants | None:
-        duration = self._cases[number].duration
-        line = engine.timeline(duration, max_steps=self._most_steps, stop=give_up)
-        steps = line.times.size
-        if not steps or not np.isfinite(line.heads).all():
-            return None
-        if give_up and give_up(int(line.times[-1]), line.heads[-1], line.flows[-1]):
-            return None
-        alarms = self._alarms(number, line.warnings, line.times)
-        if not line.finished:
-            reason = CHATTERING if steps == self._most_steps else STOPPED
-            alarms += (Alarm(number, reason, "", steps - 1, steps),)
-        case, no_outage = np.full(steps, number), np.full(steps, NONE)
-        status = line.states.astype(np.intp)
-        return Instants(
-            case, line.times, no_outage, line.heads, line.flows, status, line.pump_power, alarms
-        )
-
-    def _instant(self, engine: Engine, number: int, closed: str | None = None) -> Instants | None:
+    def _instant(
+        self,
+        engine: Engine,
+        number: int,
+        closed: str | None,
+        least_heads: Floats | None,
+        at_peak: Positions | None,
+    ) -> Instants | None:
         case = self._cases[number]
         link = NONE if closed is None else self.described.link_numbers[closed]
         with ExitStack() as undo:
-            impose(engine, case, link, undo)
+            impose(engine, case, link, undo, least_heads)
             try:
-                solution = engine.steady()
+                solution = engine.steady(positions=at_peak if case.is_emergency else None)
             except EngineError:
                 return None
             power = engine.pump_power()
         if not np.isfinite(solution.heads).all():
             return None
-        seconds = np.array([case.seconds])
+        warnings = () if case.kind == "rest" else solution.warnings  # a trickle may not settle
         return Instants(
             case=np.array([number]),
-            seconds=seconds,
+            seconds=np.array([case.seconds]),
             outage=np.array([link]),
             heads=solution.heads[None],
             flows=solution.flows[None],
             status=solution.states[None].astype(np.intp),
             power=power[None],
-            alarms=() if case.kind == "rest" else self._alarms(number, solution.warnings, seconds),
+            alarms=tuple(
+                Alarm(number, kind, place, 0, 1)
+                for kind, place, _ in alarm_subjects(self.described, warnings)
+            ),
+            courses={},
         )
 
-    def _alarms(
-        self, case: int, warnings: Sequence[EngineWarning], times: Indices
-    ) -> tuple[Alarm, ...]:
-        """One for each kind and place. Negative pressures are left to the limits on pressure."""
-        counts: Counter[tuple[str, str]] = Counter()
-        first: dict[tuple[str, str], int] = {}
-        for warning in warnings:
-            if warning.kind is not WarningKind.NEGATIVE_PRESSURE:
-                subject = warning.kind.value, self._place(warning)
-                counts[subject] += 1
-                first.setdefault(subject, warning.time)
-        return tuple(
-            Alarm(case, *subject, int(np.abs(times - time).argmin()), counts[subject])
-            for subject, time in first.items()
-        )
 
-    def _place(self, warning: EngineWarning) -> str:
-        if warning.link is not None:
-            return self.described.link_ids[warning.link]
-        return "" if warning.node is None else self.described.node_ids[warning.node]
-
-
-def impose(engine: Engine, case: DesignCase, closed_link: int, undo: ExitStack) -> None:
-    """Make a steady case the engine's own, until `undo` is closed."""
+def impose(
+    engine: Engine,
+    case: DesignCase,
+    closed_link: int,
+    undo: ExitStack,
+    least_heads: Floats | None = None,
+) -> None:
+    """Make a case the engine's own, until `undo` is closed. `least_heads` are by tank."""
+    network = engine.description
     engine.start_at(case.seconds)
-    if case.tanks != "as they start":
-        engine.set_tank_levels(_levels(engine.description.tanks, case))
+    if (levels := _tank_levels(engine, case, least_heads)) is not None:
+        engine.set_tank_levels(levels)
         undo.callback(engine.set_tank_levels, None)
-    if case.kind == "rest":
-        engine.scale_demands(TRICKLE)
-        undo.callback(engine.scale_demands, 1.0)
+    if case.kind == "rest" or case.demand != 1:
+        engine.scale_demands(*((TRICKLE, TRICKLE) if case.kind == "rest" else (case.demand, 1.0)))
+        undo.callback(engine.scale_demands, 1.0, 1.0)
     if case.fire_node is not None:
-        hydrant = engine.description.node_numbers[case.fire_node]
-        engine.set_extra_demand(hydrant, case.fire_flow)
+        hydrant = network.node_numbers[case.fire_node]
+        engine.set_extra_demand(hydrant, case.fire_flow / case.demand)
         undo.callback(engine.set_extra_demand, hydrant, 0.0)
-    if closed_link != NONE:
-        engine.hold_closed(closed_link)
-        undo.callback(engine.release, closed_link)
+    # At constant power, a pump would lift a trickle without limit.
+    idle = [pump.link for pump in network.pumps if not pump.curve] if case.kind == "rest" else []
+    for link in idle + [closed_link] * (closed_link != NONE):
+        engine.hold_closed(link)
+        undo.callback(engine.release, link)
 
 
-def _levels(tanks: Sequence[TankData], case: DesignCase) -> list[float]:
+def _tank_levels(
+    engine: Engine, case: DesignCase, least_heads: Floats | None
+) -> list[float] | None:
+    tanks, floors = engine.description.tanks, engine.description.elevations
     if case.tanks == "empty":
         return [tank.min_level + CLEARANCE for tank in tanks]
-    return [tank.max_level - CLEARANCE for tank in tanks]
+    if case.tanks == "full":
+        return [tank.max_level - CLEARANCE for tank in tanks]
+    if case.tanks == "at their least" and least_heads is not None:
+        least = zip(tanks, least_heads.tolist(), strict=True)
+        return [max(head - floors[tank.node], tank.min_level + CLEARANCE) for tank, head in least]
+    return None
 
 
 def _joined(parts: Sequence[Instants]) -> Instants:
@@ -163,6 +147,7 @@ def _joined(parts: Sequence[Instants]) -> Instants:
     for part in parts:
         alarms += [each._replace(first_instant=before + each.first_instant) for each in part.alarms]
         before += part.case.size
-    arrays = (np.concatenate(column) for column in list(zip(*parts, strict=True))[:-1])
+    arrays = (np.concatenate(column) for column in list(zip(*parts, strict=True))[:-2])
     case, seconds, outage, heads, flows, status, power = arrays
-    return Instants(case, seconds, outage, heads, flows, status, power, tuple(alarms))
+    courses = {number: course for part in parts for number, course in part.courses.items()}
+    return Instants(case, seconds, outage, heads, flows, status, power, tuple(alarms), courses)

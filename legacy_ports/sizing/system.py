@@ -27,6 +27,10 @@ class Tanks(NamedTuple):
     start_heads: Floats
     rise_per_flow: Floats  # in an hour
 
+    @property
+    def depths(self) -> Floats:
+        return self.full_heads - self.empty_heads
+
 
 @dataclass(frozen=True, eq=False)
 class PipeSystem:
@@ -97,6 +101,15 @@ class PipeSystem:
         return np.flatnonzero(self.is_kind(LinkKind.PUMP))
 
     @cached_property
+    def may_fail(self) -> Flags:
+        """By link: pipes and pumps, whose outages are checked."""
+        return self.is_pipe | self.is_kind(LinkKind.PUMP)
+
+    def outage_name(self, link: int) -> str:
+        name = self.link_ids[link]
+        return f"pipe {name} closed" if self.is_pipe[link] else f"pump {name} out"
+
+    @cached_property
     def has_check_valve(self) -> Flags:
         return self.is_kind(LinkKind.CHECK_VALVE_PIPE)
 
@@ -113,11 +126,9 @@ class PipeSystem:
     def is_junction(self) -> Flags:
         return np.arange(self.graph.node_count) < self.junctions
 
-    @cached_property
+    @property
     def served(self) -> Flags:
-        """By node, whether it has a demand."""
-        nodes = [demand.node for demand in self.described.demands if demand.flow > 0]
-        return np.isin(np.arange(self.graph.node_count), nodes)
+        return self.described.is_served
 
     @cached_property
     def has_inflow(self) -> Flags:

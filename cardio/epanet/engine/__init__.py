@@ -28,11 +28,31 @@ from cardio.epanet.engine.description import (
 from cardio.epanet.engine.diagnosis import EngineWarning, WarningKind
 from cardio.epanet.engine.results import SteadySolution, Timeline
 from cardio.epanet.engine.solver import Engine
+from cardio.epanet.engine.switches import Positions
 from cardio.epanet.engine.toolkit import EngineError
 
 __all__ = [
-    "BaseDemand", "Description", "Engine", "EngineError", "EngineWarning", "Formula",
-    "HydraulicOptions", "LinkKind", "LinkState", "NodeKind", "PressureDemand", "PumpData",
-    "ReservoirData", "SimpleControl", "SteadySolution", "TankData", "TimeOptions", "TimePattern",
-    "Timeline", "Trigger", "ValveData", "WarningKind",
+    "BaseDemand",
+    "Description",
+    "Engine",
+    "EngineError",
+    "EngineWarning",
+    "Formula",
+    "HydraulicOptions",
+    "LinkKind",
+    "LinkState",
+    "NodeKind",
+    "Positions",
+    "PressureDemand",
+    "PumpData",
+    "ReservoirData",
+    "SimpleControl",
+    "SteadySolution",
+    "TankData",
+    "TimeOptions",
+    "TimePattern",
+    "Timeline",
+    "Trigger",
+    "ValveData",
+    "WarningKind",
 ]  # fmt: skip

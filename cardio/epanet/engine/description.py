@@ -273,6 +273,17 @@ class Description:
     def junction_count(self) -> int:
         return self.node_kinds.count(NodeKind.JUNCTION)
 
+    @cached_property
+    def is_plain_pipe(self) -> Flags:
+        """By link: a pipe without a check valve."""
+        return np.array([kind is LinkKind.PIPE for kind in self.link_kinds], dtype=bool)
+
+    @cached_property
+    def is_served(self) -> Flags:
+        """By node, whether it has a demand."""
+        nodes = [demand.node for demand in self.demands if demand.flow > 0]
+        return np.isin(np.arange(len(self.node_ids)), nodes)
+
     @property
     def is_pipe(self) -> Flags:
         """By link; a pipe may have a check valve."""

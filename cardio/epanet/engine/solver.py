@@ -1,24 +1,27 @@
 """The engine: a network that can be changed, and solved at an instant or through time."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from types import TracebackType
 from typing import Self
 
 import numpy as np
 
 from cardio.epanet.engine.describe import describe
+from cardio.epanet.engine.description import LinkKind
 from cardio.epanet.engine.diagnosis import WarnedStep, WarningKind
 from cardio.epanet.engine.project import ToolkitProject
 from cardio.epanet.engine.results import SteadySolution, Timeline
 from cardio.epanet.engine.schedule import Moment, moment_at
-from cardio.epanet.engine.switches import Switches
+from cardio.epanet.engine.switches import Positions, Switches
 from cardio.epanet.engine.toolkit import EN, EngineError, functions
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Floats
 
 MAX_STEPS = 20_000  # a tank that fills and empties by turns can make steps of one second
 _ROUNDING = 1e-9  # ft or m: EPANET refuses a level that its change of units puts out of range
+_SWITCHED_OFF = 2  # the status of a link that a control or a rule has closed
 _UNBALANCED_CODE = 1  # EPANET's warning 1, which prevails over the others of its step
 _UNSTABLE_CODE = 2  # and its warning 2, which any other hides
 
@@ -66,6 +69,10 @@ class Engine:
         self._moment = Moment()
         self._moments: dict[int, Moment] = {}
         self._has_flows = False
+        self._carried: tuple[Floats, dict[int, bool]] | None = None
+        kinds, controlled = network.link_kinds, np.flatnonzero(network.controlled).tolist()
+        self._controlled = [k for k in controlled if kinds[k] is not LinkKind.CHECK_VALVE_PIPE]
+        self._switched = [link for link in self._controlled if not kinds[link].is_valve]
 
         # One row holds a step's heads, flows and statuses, so that one copy keeps them all.
         nodes, links = project.node_count, project.link_count
@@ -148,10 +155,43 @@ class Engine:
             within = min(max(level, tank.min_level + _ROUNDING), tank.max_level - _ROUNDING)
             self._project.call("setnodevalue", tank.node + 1, EN.TANKLEVEL, within)
 
-    def scale_demands(self, factor: float) -> None:
-        """Draw the file's demands, and its inflows, times this factor."""
-        multiplier = factor * self.description.options.demand_multiplier
+    def scale_demands(self, demands: float, inflows: float) -> None:
+        """Draw the file's demands, and its inflows, times these factors."""
+        multiplier = demands * self.description.options.demand_multiplier
         self._project.call("setoption", EN.DEMANDMULT, multiplier)
+        for node, category, flow in self._inflows:
+            self._project.call("setbasedemand", node, category, flow * inflows / demands)
+
+    def positions(self) -> Positions:
+        """How the controlled links stand in the last solution."""
+        statuses, settings = self._row[self._statuses], self._project.link_values(EN.SETTING)
+        return {k: (statuses[k] != _SWITCHED_OFF, float(settings[k])) for k in self._controlled}
+
+    def carry_over(self) -> float:
+        """Start from the last solution's tank levels, and its controlled pipes and pumps.
+
+        Return the most that a level is thus moved; infinity if a link is switched.
+        """
+        network, statuses = self.description, self._row[self._statuses]
+        nodes = [tank.node for tank in network.tanks]
+        levels = self._row[nodes] - network.elevations[nodes]
+        switched = {k: bool(statuses[k] != _SWITCHED_OFF) for k in self._switched}
+        earlier_levels, earlier = self._carried or (np.full(levels.size, math.inf), {})
+        self._carried = levels, switched
+        self.set_tank_levels(levels.tolist())
+        for link, is_on in switched.items():
+            self._switches.carry_over(link, is_on)
+        return float(
+            np.abs(levels - earlier_levels).max(initial=0) if switched == earlier else math.inf
+        )
+
+    def start_afresh(self) -> None:
+        """Undo `carry_over`."""
+        if self._carried:
+            self._carried = None
+            self.set_tank_levels(None)
+            for link in self._switched:
+                self._switches.carry_over(link, None)
 
     def set_accuracy(self, accuracy: float) -> None:
         """Set the Accuracy option, from 1e-8 to 0.1."""
@@ -184,10 +224,11 @@ class Engine:
             self._moments[seconds] = moment_at(self.description, int(seconds))
         self._moment = self._moments[seconds]
 
-    def steady(self, warm: bool = False) -> SteadySolution:
+    def steady(self, warm: bool = False, positions: Positions | None = None) -> SteadySolution:
         """Solve time 0, or that of `start_at`.
 
         With `warm` the iteration starts from the last steady solution's flows, if it had any.
+        Links begin in the `positions` given, and then obey the controls that act at that time.
         Raises `EngineError` if the equations cannot be solved (EPANET's error 110).
         """
         call = self._project.call
@@ -196,6 +237,7 @@ class Engine:
             call("settimeparam", EN.HTIME, self._moment.time)
             for control in self._moment.earlier_controls:
                 self._switches.obey(control)
+        self._switches.take(positions or {})
         self._has_flows = False
         _, row, warned = self._solve_step()
         heads, flows, statuses = row[self._heads], row[self._flows], row[self._statuses]
@@ -226,31 +268,42 @@ class Engine:
         duration = self.description.times.duration if duration is None else int(duration)
         if duration < 0:
             raise ValueError(f"duration must not be negative, not {duration}")
+        return next(self.timeline_in_parts(duration, max_steps, max_steps, stop))
+
+    def timeline_in_parts(
+        self, duration: int, max_steps: int, part_steps: int, stop: StopTest | None
+    ) -> Iterator[Timeline]:
+        """As `timeline`, but so many steps at a time."""
+        self._project.call("settimeparam", EN.DURATION, duration)
+        self._project.call("initH", EN.INITFLOW)
+        self._has_flows, goes_on = False, True
+        while goes_on and max_steps:
+            part, goes_on = self._go_on(duration, min(part_steps, max_steps), stop)
+            max_steps -= part.times.size
+            yield part
+
+    def _go_on(self, duration: int, steps: int, stop: StopTest | None) -> tuple[Timeline, bool]:
+        """So many more steps at most, and whether the run goes on after them."""
         call = self._project.call
-        call("settimeparam", EN.DURATION, duration)
-        call("initH", EN.INITFLOW)
-        self._has_flows = False
         times: list[int] = []
         rows: list[Floats] = []
         power: list[list[float]] = []
         warned_steps: dict[int, WarnedStep] = {}
-        error = None
+        error, goes_on = None, True
         try:
-            for step in range(max_steps):
+            while goes_on and len(times) < steps:
                 time, row, warned = self._solve_step()
+                if warned:
+                    warned_steps[len(times)] = warned
                 times.append(time)
                 rows.append(row)
                 power.append(self._pump_power())
-                if warned:
-                    warned_steps[step] = warned
-                if stop and stop(time, row[self._heads], row[self._flows]):
-                    break
-                if call("nextH") <= 0:
-                    break
+                is_stopped = stop and stop(time, row[self._heads], row[self._flows])
+                goes_on = not is_stopped and call("nextH") > 0
         except EngineError as failure:
-            error = str(failure)
+            error, goes_on = str(failure), False
         table = np.array(rows).reshape(len(rows), self._row.size)
-        return Timeline(
+        part = Timeline(
             np.array(times, dtype=np.int64),
             table[:, self._heads],
             table[:, self._flows],
@@ -261,6 +314,15 @@ class Engine:
             warned_steps,
             self.description,
         )
+        return part, goes_on
+
+    @cached_property
+    def _inflows(self) -> list[tuple[int, int, float]]:
+        """The toolkit's numbers of each negative demand's node and category, and its flow."""
+        call = self._project.call
+        nodes = {demand.node + 1 for demand in self.description.demands if demand.flow < 0}
+        places = [(node, n + 1) for node in nodes for n in range(call("getnumdemands", node))]
+        return [(*place, flow) for place in places if (flow := call("getbasedemand", *place)) < 0]
 
     def _solve_step(self) -> tuple[int, Floats, WarnedStep | None]:
         code, time = self._project.solve_step()

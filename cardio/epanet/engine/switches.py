@@ -12,6 +12,10 @@ from cardio.epanet.rows import rule_actions
 
 # "then" or "else", the numbers of the rule and of the action in it, and its status and setting.
 _RuleAction = tuple[str, int, int, int, float]
+_UNSET = (LinkKind.PIPE, LinkKind.GPV)  # their "settings" are a roughness and a curve
+
+Positions = dict[int, tuple[bool, float]]
+"""By controlled link: whether it is switched on, and a pump's speed or a valve's setting."""
 
 
 class Switches:
@@ -66,6 +70,21 @@ class Switches:
             self._call("setlinkvalue", control.link + 1, EN.STATUS, control.state)
         else:
             self._call("setlinkvalue", control.link + 1, EN.SETTING, control.setting)
+
+    def take(self, positions: Positions) -> None:
+        """Put links in these positions in the current state, as `obey` does."""
+        for link, (is_on, setting) in positions.items():
+            if link not in self.held:
+                has_setting = is_on and setting and self._network.link_kinds[link] not in _UNSET
+                change = (EN.SETTING, setting) if has_setting else (EN.STATUS, int(is_on))
+                self._call("setlinkvalue", link + 1, *change)
+
+    def carry_over(self, link: int, is_on: bool | None) -> None:
+        """Start a pipe or a pump so, at its own speed; with None, as it did before."""
+        if is_on is None:
+            is_on = self._chosen.get(link, self._network.initial_states[link] != LinkState.CLOSED)
+        if link not in self.held:
+            self._call("setlinkvalue", link + 1, EN.INITSTATUS, EN.OPEN if is_on else EN.CLOSED)
 
     def _start(self, link: int, is_open: bool) -> None:
         kind = self._network.link_kinds[link]

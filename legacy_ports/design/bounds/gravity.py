@@ -82,7 +82,8 @@ def _tightest_instants(problem: SizingProblem, design: Indices) -> list[tuple[in
     instants: dict[int, int] = {}
     for instant in np.argsort(spare, kind="stable").tolist():
         case = problem.cases[run.case[instant]]
-        if not (case.pressure_driven or case.closed_pipe in twinnable):
+        is_plain = case.kind != "rest" and case.demand == 1 and not case.pressure_driven
+        if is_plain and case.closed_link not in twinnable:
             instants.setdefault(int(run.case[instant]), int(run.seconds[instant]))
     return list(instants.items())[:MOST_LOADINGS]
 
@@ -99,7 +100,7 @@ def _gravity_network(problem: SizingProblem, *, split: bool) -> GravityNetwork:
         check_valve=system.has_check_valve,
         options=_options_by_link(problem),
         loadings=[_loading(problem, case) for case in range(len(problem.cases))],
-        max_velocity=problem.max_velocity if problem.is_intact.all() else np.inf,
+        max_velocity=max(problem.max_velocity(case).max() for case in range(len(problem.cases))),
         split=split,
     )
 
@@ -131,8 +132,8 @@ def _loading(problem: SizingProblem, number: int) -> GravityLoading:
         demands[system.node_numbers[case.fire_node]] += case.fire_flow
     closed = system.closed.copy()
     closed[problem.reopened] = False
-    if case.closed_pipe is not None:
-        closed[system.link_numbers[case.closed_pipe]] = True
+    if case.closed_link is not None:
+        closed[system.link_numbers[case.closed_link]] = True
     junctions = slice(system.junctions)
     return GravityLoading(
         demands=demands[junctions],

@@ -65,7 +65,7 @@ class _Attempt(ExitStack):
 
     def candidates(self) -> Iterator[Candidate]:
         problem = self.problem
-        emergencies = sum(case.kind != "normal" for case in problem.cases)
+        emergencies = sum(case.is_emergency for case in problem.cases)
         if self.start.number == ENUMERATING_START and not problem.is_simple:
             yield from self._enumerated()
         if problem.has_storage or emergencies > FEW_EMERGENCIES or len(problem.cases) > FEW_CASES:
@@ -79,7 +79,9 @@ class _Attempt(ExitStack):
         best = self.start.best
         if is_within_reach(self.problem.options) and (run := self.simulator.solve(best.design)):
             ceiling = np.inf if best.shortfall else best.cost
-            for trial in cheaper_designs(self.simulator, ceiling, run.case.size, self.clock):
+            for trial in cheaper_designs(
+                self.simulator, ceiling, sum(map(run.steps_in, set(run.case.tolist()))), self.clock
+            ):
                 yield whole_candidate(self.problem, trial.design)
 
     def _through_a_valley(self) -> Iterator[Candidate]:
@@ -109,7 +111,7 @@ class _Attempt(ExitStack):
         instants = [
             (number, peak if case.duration else case.seconds)
             for number, case in enumerate(problem.cases)
-            if not (case.pressure_driven or case.only_if_twinned)
+            if not (case.pressure_driven or case.only_if_twinned or case.kind == "rest")
         ]
         if run is None or not problem.has_span:
             return instants

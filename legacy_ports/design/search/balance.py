@@ -84,8 +84,7 @@ def _resized(problem: SizingProblem, state: SteadyStates, worth: Floats) -> Floa
     step = np.log(np.maximum(gained / _dearer(problem, bores), 1e-9))
     step /= DIAMETER_EXPONENT + COST_EXPONENT
     wanted = bores * np.exp(np.clip(step, -DIAMETER_STEP, DIAMETER_STEP))
-    flows = np.abs(state.flows[problem.is_intact][:, sized]).max(axis=0)
-    carrying = np.sqrt(flows / problem.capacity(np.ones(1)))
+    carrying = problem.carrying_bores(state.flows)
     within_list = options.within_range(np.maximum(wanted, carrying))
     return np.asarray(np.where(problem.is_built(state.diameter)[sized], within_list, bores))
 

@@ -22,6 +22,7 @@ import numpy as np
 from cardio.network.graph import Floats, Indices
 from legacy_ports.alperovits_shamir.split_pipe import add_segments
 from legacy_ports.design.sensitivity.response import links_in
+from legacy_ports.hydraulics.headloss import velocity
 from legacy_ports.lp import Builder, highs
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
@@ -96,8 +97,7 @@ class _Program:
         place = options.position(self.state.diameter[sized])[:, None]
         least = options.least_built[:, None]
         if self.buildable:
-            flow = np.abs(self.state.flows[problem.is_intact][:, sized]).max(axis=0)
-            carries = options.at_least(np.sqrt(flow / problem.capacity(np.ones(1))))
+            carries = options.at_least(problem.carrying_bores(self.state.flows))
             least = np.maximum(least, carries[:, None])
             place = np.maximum(place, least)
         offered = (sizes >= least) & (sizes < options.count[:, None])
@@ -136,8 +136,8 @@ class _Program:
         for sense, limit in ((1, problem.min_head[case]), (-1, problem.max_head[case])):
             nodes = np.flatnonzero(np.isfinite(limit))
             lp.add_entries(self._elastic(sense * (head - limit)[nodes]), rises[nodes], sense)
-        if np.isfinite(problem.max_velocity) and problem.is_intact[case]:
-            self._add_velocity_limits(flow, shifts, unit)
+        if np.isfinite(speeds := problem.max_velocity(case)).any():
+            self._add_velocity_limits(speeds, flow, shifts, unit)
         return shifts
 
     def _bores_or_mean(self) -> Floats:
@@ -157,13 +157,15 @@ class _Program:
         self.lp.add_entries(rows, self.lp.add_columns(np.full(rows.size, PENALTY)), 1.0)
         return rows
 
-    def _add_velocity_limits(self, flow: Floats, shifts: Indices, unit: Floats) -> None:
+    def _add_velocity_limits(
+        self, speeds: Floats, flow: Floats, shifts: Indices, unit: Floats
+    ) -> None:
         problem = self.problem
         pipes = problem.system.pipes[self.built[problem.system.pipes]]
-        capacity = problem.capacity(self._bores_or_mean())
+        bores = self._bores_or_mean()
         if self.buildable:
-            smallest = np.unique(self.pipe, return_index=True)[1]
-            capacity[problem.sized] = problem.capacity(self.bores[smallest])
+            bores[problem.sized] = self.bores[np.unique(self.pipe, return_index=True)[1]]
+        capacity = speeds / velocity(problem.system.units, bores, 1.0)
         rows = np.zeros(flow.size, np.intp)
         rows[pipes] = self._elastic(RATIO_WEIGHT * (1 - np.abs(flow) / capacity)[pipes])
         faster = np.copysign(RATIO_WEIGHT, flow) * unit / capacity

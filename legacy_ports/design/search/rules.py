@@ -55,9 +55,9 @@ def for_velocity(
     """Each pipe sized for its greatest flow in the last run, and the run of that design."""
     problem, unit_bore = simulator.problem, np.ones(1)
     capacity = metres_per_second * problem.system.flow_at(1.0, unit_bore)
-    capacity = np.minimum(capacity, problem.capacity(unit_bore))
     for _ in range(rounds):
         bores = np.sqrt(np.abs(run.flows[:, problem.sized]).max(axis=0) / capacity)
+        bores = np.maximum(bores, problem.carrying_bores(run.flows, run.case))
         design = with_bores(problem, run, np.maximum(bores, 2 * problem.options.hairline))
         if (following := simulator.solve(design, impatient=True)) is None:
             return design, None

@@ -32,12 +32,9 @@ PERTURBED_SHARE = 0.1
 
 def for_flows(problem: SizingProblem, flows: Floats) -> Floats:
     """Diameters that carry the flows [case, link] at a moderate velocity."""
-    unit_bore = np.ones(1)
-    capacity = min(
-        problem.system.flow_at(STARTING_VELOCITY, unit_bore), 0.8 * problem.capacity(unit_bore)
-    )
+    capacity = problem.system.flow_at(STARTING_VELOCITY, np.ones(1))
     bores = np.sqrt(np.abs(flows[:, problem.sized]).max(axis=0) / capacity)
-    return problem.options.within_range(bores)
+    return problem.options.within_range(np.maximum(bores, problem.carrying_bores(flows) / 0.8**0.5))
 
 
 def perturbed(

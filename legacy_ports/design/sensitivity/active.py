@@ -11,14 +11,14 @@ from legacy_ports.sizing.limits import (
     GREATEST_SHORTFALL,
     RATIO_WEIGHT,
     Limit,
-    Throttling,
 )
+from legacy_ports.sizing.plant_limits import Throttling
 from legacy_ports.sizing.problem import ALARM_WEIGHT, SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 
 SECOND_BEST = 3.0  # ft or m added, in the choice of rows, to a place's margins other than its least
 DRIFT_TIMES = (1 / 3, 2 / 3, 1.0)  # shares of the span
-QUANTITIES = ("head", "flow", "drop")
+QUANTITIES = ("head", "flow", "drop", "energy")
 # The way in which a link's flow must move for its warning to cease.
 _REMEDIES = {WarningKind.PUMP_BEYOND_CURVE.value: -1.0, WarningKind.VALVE_CANNOT_DELIVER.value: 1.0}
 
@@ -28,6 +28,7 @@ class Models(NamedTuple):
 
     instants: Indices
     of_step: Indices  # for each step of the span, the model that stands for it
+    of_instant: Indices  # the same for each instant of the span
 
     @property
     def in_span(self) -> int:
@@ -48,13 +49,24 @@ class Rows(NamedTuple):
 
 
 def choose_models(problem: SizingProblem, run: Hydraulics, most_steps: int) -> Models:
+    """Of any span but the first, only the instant of the least margin."""
     lasts = np.array([case.duration > 0 for case in problem.cases])
-    steady = np.flatnonzero(~lasts[run.case])
+    steady, no_steps = np.flatnonzero(~lasts[run.case]), np.zeros(0, np.intp)
     if not lasts[0]:
-        return Models(steady, np.zeros(0, np.intp))
+        return Models(steady, no_steps, no_steps)
     spare = (run.heads[run.case == 0] - problem.min_head[0]).min(axis=1)
-    steps, nearest = alike_steps(run, int(spare.argmin()), most_steps)
-    return Models(np.concatenate([steps, steady]), nearest)
+    instants, nearest = alike_steps(run.courses[0], int(spare.argmin()), most_steps)
+    others = []
+    if len(run.courses) > 1:
+        least = np.min([limit.margins(run).min(axis=1) for limit in problem.limits], axis=0)
+        others = [
+            np.where(run.case == case, least, np.inf).argmin() for case in run.courses if case
+        ]
+    return Models(
+        np.concatenate([instants, steady, others]).astype(np.intp),
+        nearest,
+        nearest[run.courses[0].kept],
+    )
 
 
 def active_rows(problem: SizingProblem, run: Hydraulics, models: Models, most: int) -> Rows:
@@ -82,7 +94,7 @@ def _rows_of(
     margins, places = limit.margins(run), np.arange(limit.places.size)
     instants = np.tile(models.instants[:, None], places.size)
     for number in range(models.in_span):
-        steps = np.flatnonzero(models.of_step == number)
+        steps = np.flatnonzero(models.of_instant == number)
         instants[number] = steps[margins[steps].argmin(axis=0)]
     least = margins[instants, places]
     is_least = np.arange(len(least))[:, None] == least.argmin(axis=0)
@@ -110,7 +122,7 @@ def _rows_of(
 
 def _drifts(problem: SizingProblem, run: Hydraulics, models: Models) -> Rows:
     """Each tank's level at a few times, both ways; a search sets their margins as it sees fit."""
-    seconds = run.seconds[: models.of_step.size]
+    seconds = run.seconds[: models.of_instant.size]
     times = np.array(DRIFT_TIMES if seconds.size else ()) * seconds.max(initial=0)
     grid = np.meshgrid(problem.system.tanks.nodes, np.searchsorted(seconds, times), [1, -1])
     tanks, steps, ways = (axis.ravel() for axis in grid)
@@ -120,7 +132,7 @@ def _drifts(problem: SizingProblem, run: Hydraulics, models: Models) -> Rows:
         quantity=np.full(tanks.size, QUANTITIES.index("head")),
         where=tanks,
         instant=steps,
-        model=models.of_step[steps],
+        model=models.of_instant[steps],
         place=np.full(tanks.size, NONE),
         is_drift=np.ones(tanks.size, np.bool_),
     )
@@ -129,7 +141,7 @@ def _drifts(problem: SizingProblem, run: Hydraulics, models: Models) -> Rows:
 def _remedies(problem: SizingProblem, run: Hydraulics, models: Models) -> Rows:
     """For each warning that a change of flow would end, a margin that a tenth of it makes good."""
     model_of = dict(zip(models.instants.tolist(), range(models.instants.size), strict=True))
-    model_of |= dict(enumerate(models.of_step.tolist()))
+    model_of |= dict(enumerate(models.of_instant.tolist()))
     alarms = [
         alarm
         for alarm in problem.new_alarms(run)

@@ -103,12 +103,12 @@ class SensitivityModel:
             stores = carried_forward(
                 run, models.of_step, np.array([a.rate_by_level for a in through])
             )
-            levels = stores[np.minimum(rows.instant, len(stores) - 1), :-1]
+            course = run.courses[0]
+            levels = stores[course.kept[np.minimum(rows.instant, course.kept.size - 1)], :-1]
             changes += rates @ np.einsum("tr,rtk->kr", by_level, levels)
-            daily_energy = (
-                24 * rates @ stores[-1, -1] / (run.hours_lasted[: len(stores)].sum() or 1)
-            )
+            daily_energy = 24 * rates @ stores[-1, -1] / (course.hours.sum() or 1)
 
+        changes[:, rows.quantity == QUANTITIES.index("energy")] = daily_energy[:, None]
         effects = changes * rows.slope.astype(np.float32)
         own_shortfall = self._own_limits(run, choices, models, answers, rows, effects, choice, pipe)
         option = choices[choice, pipe]
@@ -167,7 +167,9 @@ class SensitivityModel:
         flow = np.maximum(run.flows[instant, pumps], 1e-9)
         of_flows[pumps, tanks] = run.power[instant] * (1 / flow - links.slope[pumps] / lift)
 
-        is_head, is_flow, is_drop = (quantity == at for at in range(len(QUANTITIES)))
+        is_head, is_flow, is_drop = (
+            quantity == QUANTITIES.index(q) for q in ("head", "flow", "drop")
+        )
         of_heads[where[is_head], columns[is_head]] = 1.0
         of_flows[where[is_flow], columns[is_flow]] = 1.0
         of_heads[system.graph.start[where[is_drop]], columns[is_drop]] = 1.0
@@ -196,7 +198,7 @@ class SensitivityModel:
         laid = [problem.pipe_work(problem.options.conduits(design)) for design in designs]
         model_of = np.zeros(run.case.size, np.intp)
         model_of[models.instants] = np.arange(models.instants.size)
-        model_of[: models.of_step.size] = models.of_step
+        model_of[: models.of_instant.size] = models.of_instant
         for limit in problem.limits:
             first_place += limit.places.size
             if limit.owners is None:

@@ -15,6 +15,7 @@ from legacy_ports.design.sensitivity.linearised import (
     linearised,
 )
 from legacy_ports.design.trials.steady import SteadyLimits
+from legacy_ports.hydraulics.headloss import velocity
 from legacy_ports.hydraulics.matrix import head_solver
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.problem import SizingProblem
@@ -116,10 +117,11 @@ class Response:
         if not (limits.pipes.size and problem.is_intact[self.case]):
             return total
 
-        per_flow = limits.per_flow(state).astype(np.float32)[:, None]
+        per_flow = limits.per_flow(state)[self.case].astype(np.float32)[:, None]
         present = state.flows[self.case, limits.pipes, None].astype(np.float32)
         built = bores > problem.options.hairline
-        own = RATIO_WEIGHT * built * np.abs(flows) / problem.capacity(bores)
+        speeds = velocity(problem.system.units, bores, np.abs(flows))
+        own = RATIO_WEIGHT * built * speeds / limits.speeds[self.case, self.links]
         for move, extra in enumerate(extras):
             used = np.multiply(self._flow_gains, extra, out=self._by_pipe)
             used += present

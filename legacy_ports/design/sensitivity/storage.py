@@ -15,25 +15,22 @@ which is the saltation rule of switched systems. Steps that are alike share one 
 import numpy as np
 
 from cardio.network.graph import Floats, Indices
-from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.run import Course, Hydraulics
 
-FEATURES = 48  # links, of those whose flow varies most, by which steps are told apart
 AT_TRIGGER = 0.02  # ft or m from a level at which something switches
 GREATEST_GAIN = 3.0  # times the span: near-ties between switches would amplify without bound
 
 
-def alike_steps(run: Hydraulics, first: int, most: int) -> tuple[Indices, Indices]:
-    """Some steps of the span that differ most, from `first` on; and for each step, the nearest."""
-    flows, status = run.flows[run.case == 0], run.status[run.case == 0]
-    spread = flows.std(axis=0)
-    varied = flows[:, np.argsort(-spread)[:FEATURES]]
+def alike_steps(course: Course, first: int, most: int) -> tuple[Indices, Indices]:
+    """Instants of the span that differ most, from `first` on; and for each step, the nearest."""
+    varied, status = course.telling_flows, course.switches
     switching = status[:, (status != status[0]).any(axis=0)]
     features = np.hstack([varied / (np.linalg.norm(varied.std(axis=0)) or 1.0), 0.5 * switching])
     chosen, nearest = [first], np.zeros(len(features), np.intp)
-    distance = np.linalg.norm(features - features[first], axis=1)
-    while len(chosen) < most and distance.max() > 0:
-        farthest = int(distance.argmax())
-        to_farthest = np.linalg.norm(features - features[farthest], axis=1)
+    distance = np.linalg.norm(features - features[course.kept[first]], axis=1)
+    while len(chosen) < most and distance[course.kept].max() > 0:
+        farthest = int(distance[course.kept].argmax())
+        to_farthest = np.linalg.norm(features - features[course.kept[farthest]], axis=1)
         nearest[to_farthest < distance] = len(chosen)
         distance = np.minimum(distance, to_farthest)
         chosen.append(farthest)
@@ -44,8 +41,9 @@ def carried_forward(run: Hydraulics, model_of_step: Indices, rate_by_level: Floa
     """[step, store, (model, store)]: the change of each store by each step, for a unit more of one
     store's hourly rate in all the steps of one model. `rate_by_level` is [model, store, tank]."""
     models, stores, tanks = rate_by_level.shape
-    hours = run.hours_lasted[: model_of_step.size]
-    rates = _rates(run, model_of_step.size)
+    course = run.courses[0]
+    hours, rises = course.hours, course.tank_inflows * run.system.tanks.rise_per_flow
+    rates = np.column_stack([rises, course.power.sum(axis=1)])  # [step, store], in an hour
     triggers = _triggers(run, rates)
     stiffness = np.abs(rate_by_level[:, :tanks]).max(axis=(1, 2), initial=1e-12)
     own_rates = np.eye(models * stores).reshape(models, stores, -1)
@@ -63,31 +61,23 @@ def carried_forward(run: Hydraulics, model_of_step: Indices, rate_by_level: Floa
     return changes
 
 
-def _rates(run: Hydraulics, steps: int) -> Floats:
-    """[step, store], in an hour."""
-    graph, tanks = run.system.graph, run.system.tanks
-    fills = (graph.end[:, None] == tanks.nodes) * 1.0 - (graph.start[:, None] == tanks.nodes)
-    rises = run.flows[:steps] @ fills * tanks.rise_per_flow
-    return np.column_stack([rises, run.power[:steps].sum(axis=1)])
-
-
 def _triggers(run: Hydraulics, rates: Floats) -> dict[int, int]:
     """By step, the tank whose level switched a link then: a higher level moves the switch in time.
 
     The levels in rules are not known. A switch between the regular steps is laid to the tank whose
     rate it changes most.
     """
-    system, tanks, steps = run.system, run.system.tanks, len(rates)
+    system, tanks, course = run.system, run.system.tanks, run.courses[0]
     levels = list(enumerate(tanks.empty_heads)) + list(enumerate(tanks.full_heads))
     for control in system.described.controls:
         for tank in np.flatnonzero(tanks.nodes == control.node).tolist():
             levels.append((tank, system.elevations[tanks.nodes[tank]] + control.threshold))
-    switches = 1 + np.flatnonzero(np.diff(run.status[:steps], axis=0).any(axis=1))
+    switches = 1 + np.flatnonzero(np.diff(course.switches, axis=0).any(axis=1))
     found = {}
     for step in switches.tolist() if levels else ():
-        heads, moving = run.heads[step, tanks.nodes], rates[step - 1, :-1] != 0
+        heads, moving = course.tank_heads[step], rates[step - 1, :-1] != 0
         gap, tank = min((abs(heads[tank] - head) + ~moving[tank], tank) for tank, head in levels)
-        is_irregular = run.seconds[step] % system.described.times.hydraulic_step != 0
+        is_irregular = course.seconds[step] % system.described.times.hydraulic_step != 0
         if gap <= AT_TRIGGER:
             found[step] = tank
         elif system.described.rule_count and is_irregular and moving.any():

@@ -11,8 +11,9 @@ from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.limits import shortfall
 from legacy_ports.sizing.options import Conduits, PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.sizing.run import Hydraulics, PipeWork
-from legacy_ports.sizing.runner import CaseRunner, Instants
+from legacy_ports.sizing.run import Hydraulics, Instants, PipeWork
+from legacy_ports.sizing.runner import CaseRunner
+from legacy_ports.sizing.span import Haste
 
 HOPELESS = 30.0  # ft or m below a least head: the rest of such a run is not worth waiting for
 
@@ -78,9 +79,8 @@ class Simulator(ExitStack):
         options = options or self.problem.options
         conduits = options.conduits(design)
         self._lay(conduits)
-        found = self._runner.run(
-            lambda case: self._closure(case, conduits), self._is_hopeless if impatient else None
-        )
+        haste = Haste(give_up=self._is_hopeless if impatient else None)
+        found = self._runner.run(lambda case: self._closure(case, conduits), haste)
         if found is None:
             return None
         return self._by_own_links(found, self.problem.pipe_work(conduits))
@@ -110,7 +110,7 @@ class Simulator(ExitStack):
 
     def _closure(self, case: DesignCase, conduits: Conduits) -> list[str]:
         """Of a pipe and its twin, the one that carries more."""
-        name = case.closed_pipe or ""
+        name = case.closed_link or ""
         pipe = self._pipe_numbers.get(name)
         twin_share = 0.0 if pipe is None else conduits.twin_share[pipe]
         if case.only_if_twinned and not twin_share:
@@ -140,4 +140,5 @@ class Simulator(ExitStack):
             outage=self._own_link[found.outage],
             power=found.power,
             alarms=found.alarms,
+            courses=found.courses,
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from cardio.epanet.engine import Engine, EngineError
 from cardio.network.graph import NONE, Floats
+from legacy_ports.hydraulics.headloss import velocity
 from legacy_ports.sizing.limits import RATIO_WEIGHT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import SteadyStates
@@ -27,7 +28,7 @@ class SteadySolver(ExitStack):
             engine.meet_demands_in_full()
             for link in problem.reopened.tolist():
                 engine.set_open(link, True)
-            closed = problem.system.link_numbers.get(case.closed_pipe or "", NONE)
+            closed = problem.system.link_numbers.get(case.closed_link or "", NONE)
             impose(engine, case, closed, ExitStack())
         self._set_effort(ACCURACY, TRIALS)
 
@@ -83,7 +84,9 @@ class SteadyLimits:
         self.nodes = np.concatenate([low, high])
         self.sense = np.repeat([1.0, -1.0], [low.size, high.size])
         self.heads = np.hstack([problem.min_head[:, low], problem.max_head[:, high]])
-        self.pipes = problem.system.pipes[: None if np.isfinite(problem.max_velocity) else 0]
+        self.pipes = problem.system.pipes[: None if problem.velocity_limits else 0]
+        cases = range(len(problem.cases))
+        self.speeds = np.array([problem.max_velocity(case) for case in cases])  # [case, link]
 
     def margins(self, state: SteadyStates) -> Floats:
         """[case, limit], in units of head; negative where a limit is broken."""
@@ -91,9 +94,10 @@ class SteadyLimits:
         if not self.pipes.size:
             return by_node
         used = np.abs(state.flows[:, self.pipes]) * self.per_flow(state)
-        return np.hstack([by_node, RATIO_WEIGHT - used * self.problem.is_intact[:, None]])
+        return np.hstack([by_node, RATIO_WEIGHT - used])
 
     def per_flow(self, state: SteadyStates) -> Floats:
-        """The margin that a unit of flow uses up in each pipe."""
+        """[case, pipe]: the margin that a unit of flow uses up."""
         built = self.problem.is_built(state.diameter)[self.pipes]
-        return RATIO_WEIGHT * built / self.problem.capacity(state.diameter[self.pipes])
+        speed = velocity(self.problem.system.units, state.diameter[self.pipes], 1.0)
+        return np.asarray(RATIO_WEIGHT * built * speed / self.speeds[:, self.pipes])

@@ -41,10 +41,12 @@ def tightest_instant(margins: Floats) -> tuple[int, int]:
 
 def when(problem: SizingProblem, run: Hydraulics, instant: int) -> str:
     """The hour of a step, or the name of a steady case."""
-    case = problem.cases[run.case[instant]]
+    case = problem.cases[int(run.case[instant])]
     if run.outage[instant] != NONE:
-        return f"pipe {run.system.link_ids[run.outage[instant]]} closed"
-    return elapsed(int(run.seconds[instant])) if case.duration else case.name
+        return run.system.outage_name(run.outage[instant])
+    if not case.duration:
+        return case.name
+    return elapsed(int(run.seconds[instant])) + ", at today's demand" * (case.demand != 1)
 
 
 def pressure_margins(problem: SizingProblem, run: Hydraulics) -> Floats:
@@ -76,7 +78,7 @@ def by_case(problem: SizingProblem, run: Hydraulics, margins: Floats) -> tuple[L
             node=system.node_ids[node] if np.isfinite(margin) else None,
             max_velocity=float(fastest.max()),
             pipe=system.link_ids[system.pipes[fastest.argmax()]],
-            steps=instants.size,
+            steps=run.steps_in(number),
         )
         results.append(result)
     return tuple(results)
@@ -188,13 +190,16 @@ def _binding_limits(problem: SizingProblem, run: Hydraulics) -> dict[int, str]:
 def operation(problem: SizingProblem, run: Hydraulics | None) -> Operation | None:
     if run is None or not problem.has_span:
         return None
-    system, steps = run.system, run.case == 0
-    levels = {
-        system.node_ids[node]: tuple((run.heads[steps, node] - system.elevations[node]).tolist())
-        for node in system.tanks.nodes.tolist()
-    }
-    hours = tuple((run.seconds[steps] / SECONDS_PER_HOUR).tolist())
-    return Operation(hours, levels, tuple(run.power[steps].sum(axis=1).tolist()))
+    system, course = run.system, run.courses[0]
+    tanks = system.tanks.nodes
+    levels = (course.tank_heads - system.elevations[tanks]).T.tolist()
+    return Operation(
+        hours=tuple((course.seconds / SECONDS_PER_HOUR).tolist()),
+        tank_levels={
+            system.node_ids[n]: tuple(each) for n, each in zip(tanks, levels, strict=True)
+        },
+        pump_power=tuple(course.power.sum(axis=1).tolist()),
+    )
 
 
 def by_tank(

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cardio.epanet.engine import WarningKind
+from cardio.network.graph import Floats
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.extremes import first_least, when
-from legacy_ports.sizing.limits import broken
+from legacy_ports.sizing.limits import Limit, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Alarm, Hydraulics
 
@@ -27,6 +28,7 @@ class Breach(NamedTuple):
     limit: int | None = None
     place: str = ""
     case: int = 0
+    criterion: str = ""  # the default criterion that it falls under, if the user did not ask for it
 
 
 def breaches(audited: Audited) -> list[Breach]:
@@ -46,8 +48,32 @@ def breaches(audited: Audited) -> list[Breach]:
             instant, margin = int(first_least(margins[:, at])), float(margins[:, at].min())
             text = limit.fault(run, instant, at, margin) + occasion(problem, run, instant)
             gap = np.inf if limit.is_erratic else -margin
-            found.append(Breach(gap, text, number, limit.place_id(at), int(run.case[instant])))
+            case, criterion = (
+                int(run.case[instant]),
+                _criterion(problem, run, limit, margins[:, at]),
+            )
+            found.append(Breach(gap, text, number, limit.place_id(at), case, criterion))
     return sorted(found, key=lambda breach: -breach.gap)
+
+
+def _criterion(problem: SizingProblem, run: Hydraulics, limit: Limit, margins: Floats) -> str:
+    """A limit that the user gave falls under a default one if it fails only where that looks."""
+    if limit.criterion:
+        return limit.criterion
+    rules = set()
+    for instant in np.flatnonzero(broken(margins)).tolist():
+        case = problem.cases[run.case[instant]]
+        if case.kind == "rest":
+            rules.add("classes and greatest pressures hold at rest, with tanks full")
+        elif case.demand != 1:
+            rules.add("a design for growth holds at today's demand too")
+        elif case.repeats > 1 and run.seconds[instant] > case.duration:
+            rules.add("the limits hold for four weeks")
+        elif case.tanks == "at their least" and problem.has_storage:
+            rules.add("fires and outages find each tank at its least level")
+        else:
+            return ""
+    return f"{min(rules)} (criteria: none sets it aside)"
 
 
 def _is_served(run: Hydraulics, node: str) -> bool:

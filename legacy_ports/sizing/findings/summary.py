@@ -22,7 +22,6 @@ def design_of(
     method: str,
     *,
     before: Hydraulics | None = None,
-    week: Audited | None = None,
 ) -> Design:
     """`before` is how the present network runs. The design is returned even if it fails."""
     problem, run, asked = audited.problem, audited.run, audited.problem.asked
@@ -31,7 +30,7 @@ def design_of(
     margins = extremes.pressure_margins(problem, run)
     tightest, _ = extremes.tightest_instant(margins)
     tightest_when = extremes.when(problem, run, tightest) if np.isfinite(margins).any() else None
-    said = verdict(audited, run, tightest_when, before, week)
+    said = verdict(audited, run, tightest_when, before)
     audit = audit_of(audited, run, margins, said.scope)
     sized, works = pipes_and_works(problem, layout, audited)
     operation = extremes.operation(problem, run)

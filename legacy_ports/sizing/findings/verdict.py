@@ -10,7 +10,7 @@ from legacy_ports.results.design import HOLDS, Verdict
 from legacy_ports.sizing import limits
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.cases import SECONDS_PER_DAY
-from legacy_ports.sizing.findings.faults import alarm_words, breaches
+from legacy_ports.sizing.findings.faults import alarm_words
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Alarm, Hydraulics
 
@@ -22,31 +22,40 @@ def verdict(
     run: Hydraulics,
     tightest_when: str | None,
     before: Hydraulics | None,
-    week: Audited | None,
 ) -> Verdict:
     problem = audited.problem
     standing = {
         (alarm.kind, alarm.place): alarm
         for alarm in reversed(run.alarms)
-        if alarm.subject in problem.tolerated
+        if alarm not in problem.new_alarms(run)
     }
     twinned = {links[0] for links in audited.links if len(links) > 1 and problem.asked.existing}
     lifelines = tuple(link for link in problem.lifelines if link not in twinned)
     has_joints = audited.system.junctions > problem.system.junctions
+    is_a_week = problem.cases[0].duration * problem.cases[0].repeats >= SECONDS_PER_WEEK
     checks = [words for limit in problem.limits for words in limit.checked]
     return Verdict(
         scope=_scope(problem, run),
         basis="EPANET ran the sized file, and its results were set against each limit below.",
         tightest_when=tightest_when,
         checked=(*checks, "EPANET's warnings, with the file's own options"),
-        not_checked=tuple(_not_checked(problem, lifelines, has_joints, week is not None)),
+        not_checked=tuple(_not_checked(problem, lifelines, has_joints)),
         standing_warnings=tuple(
             alarm_words(problem, run, alarm) + _extent(run, before, alarm)
             for alarm in reversed(standing.values())
         ),
-        week=None if week is None else _week(week),
+        week="holds" if is_a_week and not audited.shortfall else None,
+        reservation=_reservation(problem),
         lifelines=lifelines,
     )
+
+
+def _reservation(problem: SizingProblem) -> str | None:
+    if problem.asked.is_textbook:
+        return "a textbook problem, under the limits given alone: not fit for building"
+    if problem.asked.instants_only and problem.system.tanks.nodes.size:
+        return "the tanks were not run over time: not fit for building until they are"
+    return None
 
 
 def _extent(run: Hydraulics, before: Hydraulics | None, alarm: Alarm) -> str:
@@ -64,7 +73,8 @@ def _extent(run: Hydraulics, before: Hydraulics | None, alarm: Alarm) -> str:
 def _severity(run: Hydraulics, alarm: Alarm) -> str:
     """Such as "in 3 of 25 steps, passing as little as 4.2 LPS"."""
     system, instants = run.system, np.flatnonzero(run.case == alarm.case)
-    parts = [f"in {alarm.instants:,} of {instants.size:,} steps"] if instants.size > 1 else []
+    steps = run.steps_in(alarm.case)
+    parts = [f"in {alarm.steps:,} of {steps:,} steps"] if steps > 1 else []
     link = system.link_numbers.get(alarm.place)
     if link is not None and system.is_kind(LinkKind.FCV)[link]:
         least = float(run.flows[instants, link].min())
@@ -85,50 +95,47 @@ def _scope(problem: SizingProblem, run: Hydraulics) -> str:
     at_rest = ", and at rest" * any(case.kind == "rest" for case in cases)
     if not cases[0].duration:
         return f"in {instants}" + (at_rest or " only" * problem.system.schedule.varies)
-    steps = run.seconds[run.case == 0]
-    over = f"over {cases[0].name_as_run(steps[-1])} ({counted(steps.size, 'step')})"
+    name = cases[0].name_as_run(run.seconds[run.case == 0][-1])
+    over = f"over {name} ({counted(run.steps_in(0), 'step')})"
     return (f"{over}, and in {instants}" if instants else over) + at_rest
 
 
-def _week(week: Audited) -> str:
-    faults = breaches(week)
-    more = f", and {counted(len(faults) - 1, 'other fault')}" if len(faults) > 1 else ""
-    return faults[0].text + more if faults else HOLDS
-
-
-def _not_checked(
-    problem: SizingProblem, lifelines: tuple[str, ...], has_joints: bool, ran_a_week: bool
-) -> list[str]:
+def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints: bool) -> list[str]:
     asked, system = problem.asked, problem.system
     has_tanks = system.tanks.nodes.size > 0
     has_emergencies = any(case.kind in ("fire", "outage") for case in problem.cases)
     has_fires = any(case.kind == "fire" for case in problem.cases)
     has_rules = system.described.rule_count > 0
     is_frozen = not problem.has_span
-    is_under_a_week = 0 < problem.cases[0].duration < SECONDS_PER_WEEK
     has_classes = any(isinstance(limit, limits.PressureClass) for limit in problem.limits)
+    has_energy_limit = any(limit.quantity == "energy" for limit in problem.limits)
+    is_bare = asked.instants_only and asked.is_textbook
+    rests = any(case.kind == "rest" for case in problem.cases)
     gaps = {
         "any other hour": is_frozen and system.schedule.varies,
         "whether tanks refill, for they stood at their starting levels": is_frozen and has_tanks,
-        "a week, which needs too many steps": is_under_a_week and not ran_a_week,
+        "whether the tanks last beyond that": problem.has_storage and asked.is_textbook,
         "rule-based controls, which did not act": is_frozen and has_rules,
-        "rule-based controls in fires and outages": has_emergencies and has_rules and not is_frozen,
-        "suction at junctions without a limit": asked.instants_only
+        "suction at junctions without a limit": is_bare
         and (asked.demand_nodes_only or asked.min_pressure is None),
-        "the rise at pump outlets": asked.instants_only and bool(system.is_discharge.any()),
+        "the rise at pump outlets": is_bare and bool(system.is_discharge.any()),
         "fires and outages with tanks below their starting levels": has_emergencies
         and has_tanks
-        and not is_frozen,
+        and not is_frozen
+        and asked.is_textbook,
         "the least pressure at the joints within split pipes": has_joints,
         "the pressure class of pipes that are kept": has_classes
         and (asked.existing or problem.sized.size < system.pipes.size),
         "gradients in a fire": has_fires and asked.max_gradient is not None,
-        "velocity": asked.max_velocity is None,
+        "velocity": not problem.velocity_limits,
+        "pumping energy": bool(system.pumps.size) and not (asked.energy_price or has_energy_limit),
+        "at rest, the head of a pump of constant power": rests
+        and not all(pump.curve for pump in system.described.pumps),
         "greatest pressures": all(limit.maximum is None for limit in asked.pressures),
         "fires": not has_fires,
         f"fires at {listed('node', problem.no_hydrants)}": bool(problem.no_hydrants),
-        "pipe outages": not asked.outages,
-        f"the closure of {listed('pipe', lifelines)}, which cuts customers off": bool(lifelines),
+        "outages": not asked.outages,
+        f"the loss of {listed('link', lifelines)}, which cuts customers off": bool(lifelines),
         "in an outage, any limit but the least pressure": asked.outages,
         "surge": True,
         "water quality": True,

@@ -1,0 +1,197 @@
+"""What nobody thinks to ask for, and an optimiser would spend: limits set by today's network.
+
+Where the file has no real sizes, its largest sizes stand in for today's.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cardio.epanet.engine import LinkKind, LinkState, WarningKind
+from cardio.network.graph import Flags
+from cardio.network.units import METRES_PER_FOOT
+from legacy_ports.sizing.criteria import head_limit, pressure_limits
+from legacy_ports.sizing.limits import DischargeRise, Limit, MaxVelocity, NoSuction
+from legacy_ports.sizing.plant_limits import (
+    EMPTY,
+    FULL,
+    MaxEnergy,
+    TankDecline,
+    TankRefill,
+    TankReserve,
+    TankSpill,
+    ValveDelivery,
+    spilled,
+)
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.run import Hydraulics
+
+SERVICE_SPEED = {"m": 3.0, "ft": 10.0}  # a second
+FIRE_SPEED = {"m": 5.0, "ft": 5 / METRES_PER_FOOT}
+DISCHARGE_RISE = 10.0  # m
+ENERGY_RISE = 0.1
+TANK_RESERVE = 0.01  # ft or m above empty, to be clear of rounding
+TANK_DRIFT = 0.025  # of a tank's range, from the first half of the long run to the second
+SPILL_RISE = 0.05
+REFILL_SLACK = 0.01  # of a tank's range, in the textbook problem
+VALVE_SHARE = 0.95  # of its present least flow, for a valve that is short of its setting
+UNCHANGED = 0.005  # ft or m: a present least pressure is kept if it prints the same
+SAME_SPEED = 1.002  # times a present speed: a pipe that is left alone is not failed by rounding
+
+_SET_ASIDE = "criteria: none sets it aside"
+
+
+def standing_limits(
+    problem: SizingProblem, today: Hydraulics, as_is: Hydraulics | None
+) -> list[Limit]:
+    """`today` is run at today's demand, and `as_is` at the demands to be served."""
+    asked = problem.asked
+    limits = list(_valve_limits(problem, today))
+    if not (asked.is_textbook and asked.instants_only):
+        limits += [*_head_limits(problem, today), *_tank_limits(problem, today)]
+    if not asked.is_textbook and asked.energy_price is None and problem.has_real_sizes and as_is:
+        limits += _energy_limit(problem, as_is)
+    return [limit for limit in limits if limit.places.size]
+
+
+def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
+    """No pipe is a throttle. A user's own greatest velocity prevails."""
+    if problem.asked.is_textbook or problem.asked.max_velocity is not None:
+        return
+    system, unit = problem.system, problem.system.units.length
+    for kind, usual, when in (("normal", SERVICE_SPEED, ""), ("fire", FIRE_SPEED, " in a fire")):
+        applies = np.array([case.kind == kind for case in problem.cases])
+        if not applies.any():
+            continue
+        faster = _present_speeds(problem, today, applies, usual[unit]) if today else {}
+        speed = f"{usual[unit]:.3g} {unit}/s{when}"
+        words = f"a velocity of at most {speed} in every pipe"
+        yield MaxVelocity(
+            system,
+            system.pipes,
+            applies,
+            usual[unit],
+            faster,
+            checked=(words + ", or its speed today if that is more" * bool(faster),),
+            criterion=f"no pipe runs faster than {speed} (max_velocity sets another limit)",
+        )
+
+
+def _present_speeds(
+    problem: SizingProblem, today: Hydraulics, applies: Flags, usual: float
+) -> dict[str, float]:
+    """Of the pipes that run faster than usual. Water that could not be drawn sets no precedent
+    for a pipe that is open to change."""
+    system = problem.system
+    speeds = np.abs(today.flows) * today.pipes.fastest * applies[today.case, None]
+    is_fixed = np.ones(system.length.size, np.bool_)
+    is_fixed[problem.sized] = problem.options.count == 1
+    counts = (_delivers(today)[:, None] | is_fixed) & (
+        system.diameter >= problem.options.placeholder
+    )
+    fastest = SAME_SPEED * (speeds * counts).max(axis=0)
+    return {system.link_ids[k]: float(fastest[k]) for k in np.flatnonzero(fastest > usual).tolist()}
+
+
+def _delivers(run: Hydraulics) -> Flags:
+    """By instant, whether no customer is under suction."""
+    system = run.system
+    return np.asarray((run.heads >= system.elevations - UNCHANGED)[:, system.served].all(axis=1))
+
+
+def _head_limits(problem: SizingProblem, today: Hydraulics) -> Iterator[Limit]:
+    system, cases, then = problem.system, problem.cases, _today(problem)
+    lows, highs = pressure_limits(system, problem.asked, cases)
+    lowest, highest = np.full((2, *lows.shape), np.nan)
+    for case in np.unique(today.case):
+        heads = today.heads[today.case == case]
+        lowest[case], highest[case] = heads.min(axis=0), heads.max(axis=0)
+    kinds = np.array([[case.kind] for case in cases])
+
+    has_no_least = system.is_junction & np.isinf(lows) & (kinds != "rest")
+    floors = np.where(has_no_least, np.fmin(system.elevations, lowest) - UNCHANGED, -np.inf)
+    words = f"no other junction below zero pressure, unless it is as low {then}"
+    yield head_limit(NoSuction, system, floors, words)
+
+    rise = DISCHARGE_RISE / (1.0 if system.units.metric else METRES_PER_FOOT)
+    is_forced = (kinds == "normal") & system.is_discharge & np.isinf(highs) & np.isfinite(highest)
+    words = f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {then}"
+    yield head_limit(DischargeRise, system, np.where(is_forced, highest + rise, np.inf), words)
+
+
+def _tank_limits(problem: SizingProblem, today: Hydraulics) -> Iterator[Limit]:
+    system, then, first = problem.system, _today(problem), problem.cases[0]
+    if not problem.has_storage:
+        return
+    tanks = system.tanks
+    lowest, final, spills = np.full((3, len(problem.cases), tanks.nodes.size), np.nan)
+    for case, course in today.courses.items():
+        lowest[case], final[case] = course.tank_heads.min(axis=0), course.tank_heads[-1]
+        spills[case] = spilled(system, course)
+
+    keeps_water = ~(lowest <= tanks.empty_heads + EMPTY)
+    reserves = np.where(keeps_water, np.fmin(tanks.empty_heads + TANK_RESERVE, lowest), -np.inf)
+    words = f"no tank empty, unless it empties {then}"
+    if problem.asked.is_textbook:
+        yield TankReserve(system, tanks.nodes, reserves, checked=(words,))
+        refills = np.fmin(tanks.start_heads, final) - REFILL_SLACK * tanks.depths
+        words = f"each tank ends as high as it starts, or as it ends {then}"
+        words += f", less {REFILL_SLACK:.0%} of its range"
+        yield TankRefill(system, tanks.nodes, refills, checked=(words,))
+        return
+    lasts = f"no tank empties, spills or keeps falling in four weeks ({_SET_ASIDE})"
+    yield TankReserve(system, tanks.nodes, reserves, checked=(words,), criterion=lasts)
+    halfway = first.duration * first.repeats // 2
+    words = f"no tank still falling in the second half of the run, but to its least level {then}"
+    yield TankDecline(
+        system, tanks.nodes, lowest, halfway, TANK_DRIFT, checked=(words,), criterion=lasts
+    )
+    overflows = np.array([tank.can_overflow for tank in system.described.tanks], np.bool_)
+    if overflows.any():
+        brims = np.tile(np.where(overflows, tanks.full_heads + FULL, np.inf), (len(lowest), 1))
+        words = f"no tank spilling, but as it does {then}"
+        yield TankSpill(
+            system, tanks.nodes, brims, (1 + SPILL_RISE) * spills, checked=(words,), criterion=lasts
+        )
+
+
+def _energy_limit(problem: SizingProblem, as_is: Hydraulics) -> list[Limit]:
+    """It holds in the cases whose demand the present network delivers."""
+    system, delivers = problem.system, _delivers(as_is)
+    present = np.full(len(problem.cases), np.inf)
+    for number, case in enumerate(problem.cases):
+        if case.kind == "normal" and delivers[as_is.case == number].all():
+            present[number] = as_is.energy_in(number) or np.inf
+    if np.isinf(present).all():
+        return []
+    rise = f"pumping energy at most {ENERGY_RISE:.0%} above that of the present pipes"
+    criterion = f"{rise} (energy_price weighs it against the pipes instead)"
+    allowed = (1 + ENERGY_RISE) * present
+    return [
+        MaxEnergy(system, system.pumps[:1], allowed, present, checked=(rise,), criterion=criterion)
+    ]
+
+
+def _today(problem: SizingProblem) -> str:
+    return "today" if problem.has_real_sizes else "with the largest sizes"
+
+
+def _valve_limits(problem: SizingProblem, today: Hydraulics) -> list[Limit]:
+    """A warning that stands today is no licence to starve the valve further."""
+    system, cases = problem.system, problem.cases
+    valves = np.flatnonzero(system.is_kind(LinkKind.FCV))
+    applies = np.zeros((len(cases), valves.size), np.bool_)
+    for alarm in today.alarms:
+        if (
+            alarm.kind == WarningKind.VALVE_CANNOT_DELIVER.value
+            and cases[alarm.case].kind == "normal"
+        ):
+            applies[alarm.case] |= valves == system.link_numbers[alarm.place]
+    is_short = applies[today.case] & (today.status[:, valves] == LinkState.OPEN)
+    least = np.where(is_short, today.flows[:, valves], np.inf).min(axis=0)
+    held = np.isfinite(least) & (least > 0)
+    if not held.any():
+        return []
+    words = f"a valve short of its setting passes {VALVE_SHARE:.0%} or more of what it does"
+    flows, checked = VALVE_SHARE * least[held], (f"{words} {_today(problem)}",)
+    return [ValveDelivery(system, valves[held], applies[:, held], flows, checked=checked)]
