@@ -103,7 +103,7 @@ class TankSpill(TankLimit):
             area * spilled(system, run.courses[case])[at],
             area * self.spills[case, at],
         )
-        limit = f", over the {allowed:,.0f} allowed" * (allowed >= 1)
+        limit = f", over the {allowed:,.0f} allowed" if allowed >= 1 else ""
         return (
             f"tank {self.place_id(at)} spilling {volume:,.0f} {system.units.length}³ a day{limit}"
         )
