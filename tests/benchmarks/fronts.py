@@ -94,6 +94,7 @@ def ours(judge, seconds, points, seed):
             points,
             pressures=read_pressures(case.folder / "pressures.csv"),
             max_velocity=case.max_velocity if case.max_velocity < np.inf else None,
+            criteria="none",
             time_limit=seconds,
             seed=seed,
         )

@@ -104,7 +104,7 @@ def run(case, seed, options=(), keep=None):
         prices = "".join(f"{diameter},{cost}\n" for diameter, cost in case.prices.items())
         costs.write_text("diameter,unit_cost\n" + prices)
         arguments = ["design", network, "--costs", costs, "--seed", seed, "--inp", out, "--json"]
-        arguments += ["--pressures", case.folder / "pressures.csv", *options]
+        arguments += ["--pressures", case.folder / "pressures.csv", "--criteria", "none", *options]
         if case.reference:
             arguments.append("--pipes=" + ",".join(case.reference))
         if case.max_velocity < math.inf:

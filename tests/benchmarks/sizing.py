@@ -5,7 +5,8 @@
 
 Without a network: a grid of 19,801 pipes, beside sizing each pipe for 1 m/s, twice over. With one:
 its design over time, with --demand-nodes-only, beside a greedy descent followed by annealing. The
-peers are held to the same limits, by the same simulator, and run in one process.
+problem is the textbook one. The peers are held to the same limits, by the same simulator, and run
+in one process.
 """
 
 import argparse
@@ -32,7 +33,7 @@ FIRST_HEAT, LAST_HEAT = 0.1, 0.003  # times the mean cost of a pipe
 
 def ours(network, costs, pressure, *options):
     command = [sys.executable, "-m", "legacy_ports", "design", network, "--costs", costs, "--json"]
-    command += ["--min-pressure", pressure, "--demand-nodes-only", *options]
+    command += ["--min-pressure", pressure, "--demand-nodes-only", "--criteria", "none", *options]
     began = time.monotonic()
     ran = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
     if ran.returncode:
@@ -42,10 +43,12 @@ def ours(network, costs, pressure, *options):
 
 def peer(method, network, costs, pressure, *arguments):
     began = time.monotonic()
-    asked = Requirements(costs=read_costs(costs), min_pressure=pressure, demand_nodes_only=True)
-    problem, as_is = define(read_inp_file(network), asked)
+    asked = Requirements(
+        costs=read_costs(costs), min_pressure=pressure, demand_nodes_only=True, criteria="none"
+    )
+    problem, present = define(read_inp_file(network), asked)
     with Simulator(problem) as simulator:
-        start = present_design(problem, as_is.run, problem.present)
+        start = present_design(problem, present.run, problem.present)
         found = simulator.trial(method(simulator, start, *arguments))
     return None if found is None or found.shortfall else found.cost, time.monotonic() - began
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkKind
 from cardio.wording import counted, listed
-from legacy_ports.results.design import HOLDS, Verdict
+from legacy_ports.results.design import Verdict
 from legacy_ports.sizing import limits
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.cases import SECONDS_PER_DAY
