@@ -23,11 +23,13 @@ class Frame(Protocol):
     def __getitem__(self, heading: Any, /) -> Any: ...
 
 
-TableSource = FilePath | Frame | Mapping[str, Iterable[Any]]
+TableSource = FilePath | Frame | Mapping[str, Iterable[Any]] | Sheet
 
 
 def sheets_of(source: TableSource, table: str) -> tuple[str, list[Sheet]]:
     """The name of the source, and those of its sheets or layers that may be meant."""
+    if isinstance(source, Sheet):
+        return source.name, [source]
     if not isinstance(source, str | os.PathLike):
         name = f"the table of {table}"
         return name, [_frame_sheet(source, name)]

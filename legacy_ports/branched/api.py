@@ -6,10 +6,10 @@ from typing import Any
 
 from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine
-from cardio.epanet.inpfile import InpFile, read_inp_file
 from cardio.files import FilePath
 from cardio.sizing import PipeSize
 from cardio.sizing.columns import check_range
+from cardio.tables import TableSource
 from legacy_ports.branched.diagnosis import ceiling, shortfall
 from legacy_ports.branched.lift import LiftTerms, lift_of
 from legacy_ports.branched.optimum import layout_of, optimum
@@ -19,6 +19,7 @@ from legacy_ports.branched.scheme import scheme_of
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import stop_requested
 from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.inputs import NetworkSource, kinds_of, read_inputs, takes_study
 from legacy_ports.sizing.requirements import Requirements
 
 DEFAULT_TIME_LIMIT = 60.0  # seconds
@@ -26,14 +27,17 @@ REQUIREMENTS = (
     *("costs", "growth", "min_pressure", "demand_nodes_only", "pressures", "max_velocity"),
     *("criteria", "energy_price", "years", "interest"),
 )
+_KINDS = kinds_of(Requirements, names=REQUIREMENTS) | kinds_of(LiftTerms)
 # m or ft of head in hand. EPANET stops short of exact heads, so a design that has none may fail.
 RESERVES = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)
 
 
+@takes_study("branched", _KINDS)
 def branched(
-    network: InpFile | FilePath,
-    costs: Sequence[PipeSize],
+    network: NetworkSource | None = None,
+    costs: TableSource | Sequence[PipeSize] | None = None,
     *,
+    study: FilePath | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     **options: Any,
 ) -> BranchedResult:
@@ -44,10 +48,12 @@ def branched(
 
     Parameters
     ----------
-    network : InpFile, str or path-like
+    network : path or InpFile
         An EPANET network with no loop or valve, one reservoir or tank, and at most one pump.
-    costs : sequence of PipeSize
+    costs : table, or sequence of PipeSize
         The catalogue. A product's `max_pressure_head` must bear the static pressure.
+    study : path, optional
+        A TOML file that gives any argument that is not given here. Its outputs are not written.
     time_limit : float
         Seconds, after which the search ends as soon as it has a design.
     **options
@@ -79,11 +85,9 @@ def branched(
     (63.4, True)
     """
     check_range("", "time_limit", time_limit, (0.0, math.inf))
+    file, options = read_inputs(network, _KINDS, {"costs": costs, **options})
     terms = LiftTerms(**{name: options[name] for name in options if name not in REQUIREMENTS})
-    asked = Requirements(
-        costs=costs, **{name: options[name] for name in options if name in REQUIREMENTS}
-    )
-    file = network if isinstance(network, InpFile) else read_inp_file(network)
+    asked = Requirements(**{name: options[name] for name in options if name in REQUIREMENTS})
     grown = file if asked.growth == 1 else scale_demand(file, asked.growth)
     with Engine(grown, with_solver=False) as engine:
         scheme = scheme_of(engine.description, file.name)

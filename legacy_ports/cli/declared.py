@@ -2,12 +2,13 @@
 
 import argparse
 from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from cardio.errors import InputError
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.options import TABLE_OPTIONS, InputPath, add_network_tables, any_given
-from legacy_ports.sizing.declared import Declared
+from legacy_ports.sizing.declared import Declared, Kind
 from legacy_ports.sizing.requirements import Requirements
 
 if TYPE_CHECKING:
@@ -34,10 +35,31 @@ def add_options(
             groups[title] = parser.add_argument_group(title)
         value: dict[str, Any] = {"action": "store_true"}
         if kind.parse:
-            value = {"type": InputPath if kind.read else argument_type(kind.parse)}
+            value = {"type": partial(_typed, kind, argument_type(kind.parse))}
             value["metavar"] = kind.metavar
-        text = argparse.SUPPRESS if name in hidden else declared.help.replace("%", "%%")
-        groups[title].add_argument("--" + name.replace("_", "-"), help=text, **value)
+        elif kind.record:
+            value = {"type": _for_a_study_alone}
+        is_hidden = name in hidden or (kind.record and not kind.parse)
+        text = argparse.SUPPRESS if is_hidden else declared.help.replace("%", "%%")
+        action = groups[title].add_argument("--" + name.replace("_", "-"), help=text, **value)
+        vars(action)["kind"] = kind  # by which a study gives it
+
+
+def _typed(kind: Kind, convert: Callable[[str], Any], text: str) -> Any:
+    return InputPath(text) if kind.is_file(text) else convert(text)
+
+
+def _for_a_study_alone(_: str) -> NoReturn:
+    raise argparse.ArgumentTypeError("is an array of tables in a study: give --study FILE.toml")
+
+
+def add_study(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--study",
+        type=InputPath,
+        metavar="FILE.toml",
+        help="the network and any of these options, kept in a file; flags prevail",
+    )
 
 
 def argument_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -54,16 +76,14 @@ def given_options(
     args: argparse.Namespace, record: type[Declared], network: "InpFile"
 ) -> dict[str, Any]:
     """The options that the flags give, with each table read in the network's units."""
-    from cardio.epanet.engine import Engine  # a deck's command has these flags too
+    from legacy_ports.sizing.inputs import kinds_of, read_tables  # a deck's run needs no EPANET
 
-    with Engine(network, with_solver=False) as engine:
-        gravity = engine.description.options.specific_gravity
-        terms = {"units": engine.units, "specific_gravity": gravity, "columns": args.columns}
-    values = {}
-    for name, declared in record.options():
-        if (value := getattr(args, name, None)) is not None and value is not False:
-            read = declared.kind.read
-            values[name] = read(value, **terms) if read else value
+    kinds = kinds_of(record)
+    typed = {name: getattr(args, name, None) for name in kinds}
+    given = {
+        name: value for name, value in typed.items() if value is not None and value is not False
+    }
+    values = read_tables(kinds, given, network, args.columns)
     if args.columns:
         with errors_naming_flags(["columns"]):
             args.columns.refuse_unused()

@@ -145,6 +145,10 @@ def command_parser(
 
 def execute(name: str, args: argparse.Namespace, command_line: Sequence[str] = ()) -> Output:
     """Run a command and make its files, unwritten. The readers' notes join its warnings."""
+    if getattr(args, "study", None) is not None:
+        from legacy_ports.cli.study import apply_study
+
+        apply_study(name, command_parser(name), args)
     check_before_run(args)
     if "geojson" not in args or all(getattr(args, each) is None for each in HANDOVER_OPTIONS):
         return _output_of(name, args)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from cardio.epanet.engine import Formula
-from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
+from cardio.files import FilePath
 from cardio.sizing import PipeSize
+from cardio.tables import TableSource
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import may_have_workers
@@ -27,6 +28,7 @@ from legacy_ports.design.summary import result_of
 from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.define import Present, define
+from legacy_ports.sizing.inputs import NetworkSource, kinds_of, read_inputs, takes_study
 from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
@@ -39,10 +41,12 @@ SEARCH_SHARE = 0.22  # of a time limit that must serve the proof too
 RULES_SHARE = 0.2  # of the time, for designs by rule of thumb beyond the first
 
 
+@takes_study("design", kinds_of(Requirements))
 def design(
-    network: InpFile,
-    costs: Sequence[PipeSize],
+    network: NetworkSource | None = None,
+    costs: TableSource | Sequence[PipeSize] | None = None,
     *,
+    study: FilePath | None = None,
     time_limit: float | None = None,
     starts: int | None = None,
     seed: int = 0,
@@ -60,10 +64,12 @@ def design(
 
     Parameters
     ----------
-    network : InpFile
-        The network, from `cardio.epanet.read_inp_file`.
-    costs : sequence of PipeSize
-        The catalogue.
+    network : path or InpFile
+        An EPANET network. In its place, give the tables `nodes` and `links`.
+    costs : table, or sequence of PipeSize
+        The catalogue. Any table may be a path or a data frame.
+    study : path, optional
+        A TOML file that gives any argument that is not given here. Its outputs are not written.
     time_limit : float, optional
         Seconds for the whole run. Given neither this nor `starts`, the search chooses.
     starts : int, optional
@@ -97,17 +103,18 @@ def design(
 
     Examples
     --------
-    >>> from cardio.epanet import read_inp_file
-    >>> from cardio.sizing import read_costs
-    >>> town = read_inp_file("fixtures/design/town.inp")
-    >>> result = design(town, read_costs("fixtures/design/costs.csv"), min_pressure=25, starts=1)
+    >>> town, costs = "fixtures/design/town.inp", "fixtures/design/costs.csv"
+    >>> result = design(town, costs, min_pressure=25, starts=1)
     >>> result.total_cost < result.present_cost, result.verdict.scope
     (True, 'over 0:00 to 24:00 (25 steps)')
     """
     began = time.monotonic()
     if min(jobs, 1 if starts is None else starts, seed + 1) < 1 or not (time_limit or 0) >= 0:
         raise InputError("jobs and starts must be at least 1, and seed and time_limit at least 0")
-    asked = Requirements(costs=costs, **requirements)
+    network, options = read_inputs(
+        network, kinds_of(Requirements), {"costs": costs, **requirements}
+    )
+    asked = Requirements(**options)
     goal = Goal(min_resilience, points, point, split := asked.split)
     problem, present = define(network, asked)
     if problem.system.described.options.formula is Formula.CHEZY_MANNING:

@@ -21,6 +21,7 @@ class Kind(NamedTuple):
 
     `in_units` makes a number in the network's units of what was given, with the water's specific
     gravity. `read` makes the records of a table from its path. `unit` is that of a bare number.
+    `record` declares the keys of each table of a study's array. `is_file` tells a path.
     """
 
     metavar: str
@@ -29,6 +30,8 @@ class Kind(NamedTuple):
     unit: str = ""
     in_units: Callable[[Any, Units, float], float] | None = None
     read: Callable[..., Any] | None = None
+    record: "type[Declared] | None" = None
+    is_file: Callable[[Any], bool] = lambda _: False
 
 
 class Option(NamedTuple):
@@ -109,6 +112,8 @@ def _worded(value: Any, unit: str) -> str:
         return f"{value} {unit}".strip() if value.rstrip()[-1] in "0123456789." else value
     if isinstance(value, int | float):
         return f"{value:g} {unit}".strip()
+    if isinstance(value, Declared):
+        return str(value)
     return ", ".join(_worded(item, unit) for item in value)
 
 
@@ -168,10 +173,20 @@ def amount(metavar: str, unit: str = "") -> Kind:
 
 
 def table(record: type, read: Callable[..., Any]) -> Kind:
-    return Kind("FILE", f"sequence of {record.__name__}", str, read=read)
+    """Rows from a file, a data frame or a study's array of tables, which `read` takes alike."""
+    python_type = f"table, or sequence of {record.__name__}"
+    return Kind("FILE", python_type, str, read=read, is_file=lambda _: True)
+
+
+def records(
+    record: type[Declared], metavar: str = "", parse: Callable[[str], Any] | None = None
+) -> Kind:
+    """Records of options, each from a table of a study or a dict. With `parse` it is a flag too."""
+    return Kind(metavar, f"sequence of {record.__name__} or dict", parse, record=record)
 
 
 FLAG = Kind("", "bool", None)
+TEXT = Kind("TEXT", "str", str)
 IDS = Kind("ID,...", "sequence of str", _ids)
 PERCENT = Kind("PERCENT", "float", _percentage, "percent")
 GRADIENT = Kind("G", "float", _gradient, "in 1,000")

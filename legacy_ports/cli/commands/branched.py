@@ -5,7 +5,7 @@ import argparse
 from legacy_ports.branched.api import DEFAULT_TIME_LIMIT, REQUIREMENTS, branched
 from legacy_ports.branched.lift import LiftTerms
 from legacy_ports.branched.result import rows
-from legacy_ports.cli.declared import add_options, check_given, given_options
+from legacy_ports.cli.declared import add_options, add_study, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import (
@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NET.inp",
         help="an EPANET file of a tree, with one reservoir or tank and at most one pump",
     )
+    add_study(parser)
     add_options(parser, Requirements, REQUIREMENTS)
     add_options(parser, LiftTerms)
     parser.add_argument(

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from legacy_ports.cli.declared import add_options, check_given, given_options
+from legacy_ports.cli.declared import add_options, add_study, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags, naming_flags
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import (
@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "network", type=InputPath, nargs="?", metavar="NET.inp", help="an EPANET input file"
     )
+    add_study(parser)
     add_options(parser, Requirements)
     add_resilience_options(parser)
 
@@ -64,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also prove a lower bound on the cost (then up to 60 s, or 120 s above 40 pipes)",
     )
-    effort.add_argument("--seed", type=whole_number(0, 2**63), default=0, help="(default: 0)")
+    effort.add_argument("--seed", type=whole_number(0, 2**63), help="(default: 0)")
     effort.add_argument(
         "--jobs",
         type=whole_number(1, 64),
@@ -87,7 +88,7 @@ def run(args: argparse.Namespace) -> Output:
         result = design(
             network,
             **options,
-            **{name: getattr(args, name) for name in _PASSED_ON},
+            **{name: value for name in _PASSED_ON if (value := getattr(args, name)) is not None},
             time_limit=args.time_limit and max(args.time_limit - spent, 0.0),
             jobs=args.jobs or min(cores(), MOST_JOBS),
             progress=show,
