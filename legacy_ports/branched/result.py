@@ -202,7 +202,7 @@ def _pieces(problem: BranchedProblem, layout: Layout, height: float) -> Iterator
 
 
 def rows(result: BranchedResult) -> list[dict[str, Any]]:
-    """For `--csv`: one for each length of pipe."""
+    """For `--csv` and the JSON: one for each length of pipe."""
     return [
         {
             "pipe": piece.pipe,
@@ -256,7 +256,7 @@ def _figures(result: BranchedResult) -> Iterator[Figure]:
     if lift.energy_cost:
         basis = f"kWh a year, as for {lift.hours:.2f} hours a day at that power"
         yield Figure("Energy", _yearly_energy(result), basis, digits=0)
-        yield Figure("Present worth", lift.present_worth_factor, "times a year's energy", digits=3)
+        yield Figure("Worth factor", lift.present_worth_factor, "times a year's energy", digits=3)
     margin, pipe = _class_margin(result)
     if pipe is not None:
         yield Figure("Class margin", margin, f"{units.length} at rest, in pipe", 3, pipe)
@@ -299,6 +299,7 @@ def _data(result: BranchedResult) -> dict[str, Any]:
         "proven_optimal": result.proven_optimal,
         "scope": _scope(result.problem),
         "programs_solved": result.programs_solved,
+        "pieces": rows(result),
         "class_margin": class_margin,
         "class_pipe": class_pipe,
         "lift": None if lift.kind == "none" else lift_data,

@@ -7,12 +7,13 @@ import signal
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, Generic, TypeVar
 
 from cardio.errors import InputError
@@ -75,6 +76,7 @@ class Pool(ExitStack, Generic[Result]):
         (self._folder / _COMMON).write_bytes(pickle.dumps(common))
         self._idle = [self._worker() for _ in range(count)]
         self._busy: dict[Future[Path], tuple[int, _Worker]] = {}
+        self._ended: SimpleQueue[Future[Path]] = SimpleQueue()
         self._submitted = 0
 
     @property
@@ -90,13 +92,15 @@ class Pool(ExitStack, Generic[Result]):
         worker = self._idle.pop()
         if worker.is_lost:
             worker = self._worker()
-        self._busy[worker.begin(work, *arguments)] = self._submitted, worker
+        future = worker.begin(work, *arguments)
+        self._busy[future] = self._submitted, worker
+        future.add_done_callback(self._ended.put)
         self._submitted += 1
 
     def collect(self, seconds: float | None = None) -> dict[int, Result | WorkerLost]:
         """By number, the tasks that have ended, after waiting so long at most for the first."""
         ended: dict[int, Result | WorkerLost] = {}
-        for future in wait(self._busy, seconds, FIRST_COMPLETED).done:
+        for future in self._done(seconds):
             number, worker = self._busy.pop(future)
             try:
                 ended[number] = _taken_from(future.result())
@@ -112,6 +116,13 @@ class Pool(ExitStack, Generic[Result]):
 
     def call_off(self) -> None:
         (self._folder / _STOP).touch()
+
+    def _done(self, seconds: float | None) -> Iterator[Future[Path]]:
+        """Ctrl-C can break the locks of `concurrent.futures.wait`, but not a SimpleQueue."""
+        with suppress(Empty):
+            yield self._ended.get(bool(self._busy), seconds and max(seconds, 0.0))
+            while True:
+                yield self._ended.get_nowait()
 
     def _worker(self) -> "_Worker":
         worker = _Worker(self._folder)

@@ -21,7 +21,7 @@ def listing(design: Design) -> str:
         [design.method.upper(), printable(design.title)],
         *_chapters(design, "before"),
         _works(design) if design.existing else _sizes(design),
-        table_lines(quantities(design)) if design.works else [],
+        ["BILL OF QUANTITIES", *table_lines(quantities(design))] if design.works else [],
         *_chapters(design, "after"),
         _cases(design),
         _tanks(design),
@@ -179,8 +179,7 @@ def _tanks(design: Design) -> list[str]:
 
 
 def _figure(figure: Figure) -> list[str]:
-    name, note = figure.name.upper(), figure.note.upper()
-    note += printable(f" {figure.place}") if figure.place else ""
+    name, note = figure.name.upper(), printable(f"{figure.note.upper()} {figure.verbatim}".strip())
     if figure.value is None:
         return wrapped([f"{name}: {note}"])
     return [f"{name:<15}{figure.value:z16,.{figure.digits}f}  {note}".rstrip()]

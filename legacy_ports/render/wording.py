@@ -53,7 +53,7 @@ def _bound(design: Design) -> Iterator[Figure]:
     if (bound := design.bound) is None:
         return
     if bound.lower_bound is None:
-        yield Figure("No lower bound", None, bound.method)
+        yield Figure("No lower bound", None, verbatim=bound.method)
     else:
         gap = "proven optimal" if design.proven_optimal else f"gap {bound.gap:.2%}"
         yield Figure("Lower bound", bound.lower_bound, gap)

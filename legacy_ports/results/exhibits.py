@@ -9,13 +9,13 @@ Cell = float | str | None
 
 
 class Figure(NamedTuple):
-    """A headline number. Without a value it is a remark. `place` is an ID that ends the note."""
+    """A headline number. Without a value it is a remark. `verbatim` ends the note."""
 
     name: str
     value: float | None
     note: str = ""
     digits: int = 2
-    place: str = ""
+    verbatim: str = ""  # such as an ID: a listing does not put it in capitals
 
 
 class Field(NamedTuple):

@@ -85,7 +85,7 @@ def expansion_design(result: ExpansionResult) -> Design:
     )
     horizon = cases[-1].name  # whose demands are those of the network
     inputs = [each._replace(rows=[r for r in each.rows if horizon in r]) for each in design.inputs]
-    return replace(design, inputs=inputs)
+    return replace(design, inputs=inputs, audit=result.audit)
 
 
 def _new_pipe(route: int, label: str, diameter: float, length: float, cost: float | None) -> Work:

@@ -266,7 +266,7 @@ def test_there_is_no_bound_where_no_proof_applies(town, reason):
     result = sized(town, COSTS, 1, bound=True, pipes=["b"], min_pressure=10)
     assert (result.bound.lower_bound, result.bound.proven_optimal) == (None, False)
     assert result.bound.method.endswith(f"this network has {reason}")
-    assert f"NO LOWER BOUND: {result.bound.method.upper()}" in " ".join(listing(result).split())
+    assert f"NO LOWER BOUND: {result.bound.method}" in " ".join(listing(result).split())
     assert "that no cheaper design exists" in " ".join(listing(result).split())
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import pytest
 
 from cardio.epanet import InpFile, read_inp_file
+from cardio.network.crs import WGS_84, transformed
 from cardio.sizing import read_costs
 from legacy_ports.design import FrontPoint, design
 from legacy_ports.design.resilience.exhibits import chapters
@@ -102,14 +103,12 @@ def test_ids_stay_text_and_results_are_the_runs(run, tmp_path):
         assert sum(costs) == pytest.approx(ran.json["total_cost"])
 
     collection = json.loads((tmp_path / "g.json").read_text())
-    assert collection["crs"]["properties"]["name"] == "urn:ogc:def:crs:EPSG::27700"
     lines, points = collection["features"][:4], collection["features"][4:]
     assert [line["properties"]["id"] for line in lines] == [*ids, "P"]
-    assert lines[1]["geometry"]["coordinates"] == [
-        [400800, 300000],
-        [401200, 300000],
-        [401200, 300300],
-    ]
+    route = transformed(
+        [(400800, 300000), (401200, 300000), (401200, 300300)], "EPSG:27700", WGS_84
+    )
+    assert lines[1]["geometry"]["coordinates"] == [pytest.approx(each) for each in route]
     assert [point["properties"]["kind"] for point in points[3:]] == ["reservoir", "tank"]
 
 
@@ -194,7 +193,7 @@ def test_a_historical_method_on_an_epanet_file(pipedeck, tmp_path):
     collection = json.loads((tmp_path / "g.json").read_text())
     costs = [feature["properties"].get("cost") or 0 for feature in collection["features"]]
     assert sum(costs) == pytest.approx(ran.json["total_cost"])
-    assert collection["crs"]["properties"]["name"].endswith("CRS84")
+    assert collection["features"][0]["geometry"]["coordinates"][0] == [0, 0]
     assert "EPANET ran the sized file" in Page(tmp_path / "r.html").text
 
 
