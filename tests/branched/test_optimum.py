@@ -97,5 +97,5 @@ def test_a_search_that_is_cut_short_claims_no_optimum_and_gives_a_true_bound():
     assert cut_short.audit.feasible
     assert not cut_short.proven_optimal
     assert cut_short.lower_bound < whole.lower_bound <= cut_short.total_cost
-    assert "until the time ran out" in " ".join(listing(cut_short).split())
+    assert "until it was cut short" in " ".join(listing(cut_short).split())
     assert "PROVEN OPTIMAL" not in listing(cut_short)
