@@ -9,6 +9,7 @@ from cardio.batch.digits import half_unit
 from cardio.errors import InputError, quoted
 from cardio.files import FilePath, csv_text
 from cardio.tables import Column, Row, TableLayout, open_table
+from cardio.tables.numerals import plain_forms
 
 ENDING = ".expected.csv"
 
@@ -20,8 +21,6 @@ _EXPECTED = TableLayout(
     Column("source", required=False),
     ordered=True,
 )
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,2})?", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DOUBTFUL_COMMA = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _LONGEST_NUMBER = 40
 _RECORDED_DIGITS = 9
@@ -55,9 +54,10 @@ def read_expected(path: FilePath) -> list[ExpectedValue]:
 
 
 def typed_number(text: str) -> Decimal | None:
-    """A number with its typed digits; commas part thousands, or else are a decimal point."""
-    plain = text.replace(",", "") if _THOUSANDS.fullmatch(text) else text.replace(",", ".")
-    return Decimal(plain) if len(plain) <= _LONGEST_NUMBER and _NUMBER.fullmatch(plain) else None
+    """A number with its typed digits. The decimal mark is a point, if it can be."""
+    forms = plain_forms(text) if len(text) <= _LONGEST_NUMBER else {}
+    plain = forms.get(".") or forms.get(",")
+    return Decimal(plain) if plain and not re.search(r"[eE][-+]?\d{3}", plain) else None
 
 
 def expected_text(values: Iterable[tuple[str, Any]]) -> str:

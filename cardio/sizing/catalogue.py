@@ -1,9 +1,10 @@
 """The catalogue: the pipes on offer, and their prices."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from cardio.errors import quoted
+from cardio.errors import InputError, quoted
 from cardio.network import Units
 from cardio.sizing.columns import DIAMETERS, check_range, refuse
 from cardio.tables import Column, Headings, TableLayout, TableSource, open_table
@@ -48,6 +49,7 @@ _COSTS = TableLayout(
     _optional("max_pressure_head", PRESSURE, (0.0, RATINGS[1]), ("max pressure",)),
     _optional("action", words=ACTIONS),
     _optional("per", aliases=("unit", "units", "uom")),
+    _optional("length", aliases=("stock length", "pipe length", "coil length")),
     sheets=("cost", "price", "catalog"),
     ordered=True,
 )
@@ -132,6 +134,7 @@ def read_costs(
     units: Units | None = None,
     specific_gravity: float = 1.0,
     columns: Headings = None,
+    ids: Collection[str] = (),
 ) -> tuple[PipeSize, ...]:
     """Read a price list or a catalogue.
 
@@ -145,6 +148,8 @@ def read_costs(
         Of the water, to turn a pressure such as psi into a head.
     columns : mapping of str to str, optional
         The table's own heading for a column.
+    ids : collection of str, optional
+        Taken as every table's reader takes it. A catalogue names nothing in the network.
 
     Returns
     -------
@@ -163,7 +168,14 @@ def read_costs(
     (80.0, 46.0)
     """
     products: dict[PipeSize, PipeSize] = {}
-    for row in open_table(path, _COSTS, columns).rows(units, specific_gravity):
+    table = open_table(path, _COSTS, columns)
+    price, length = table.headings["unit_cost"].title, table.headings.get("length")
+    if length and not table.units_named("unit_cost") and "unit" not in price.casefold():
+        message = f"{quoted(price)} may be that of the {quoted(length.title)} beside it"
+        raise InputError(
+            table.fault(None, message, "head it as in 'price per m' or 'price per 6 m'")
+        )
+    for row in table.rows(units, specific_gravity):
         product = PipeSize(
             diameter=row.values["diameter"],
             unit_cost=row.values["unit_cost"],

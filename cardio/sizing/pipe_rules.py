@@ -1,6 +1,7 @@
 """Rules for single pipes: what may be laid there, and at what price."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -89,6 +90,7 @@ def read_pipe_rules(
     units: Units | None = None,
     specific_gravity: float = 1.0,
     columns: Headings = None,
+    ids: Collection[str] = (),
 ) -> tuple[PipeRule, ...]:
     """Read rules by pipe.
 
@@ -103,6 +105,8 @@ def read_pipe_rules(
         Of the water, to turn a pressure such as psi into a head.
     columns : mapping of str to str, optional
         The table's own heading for a column.
+    ids : collection of str, optional
+        The network's IDs, which tell which of two columns such as ID and Label holds them.
 
     Returns
     -------
@@ -121,7 +125,7 @@ def read_pipe_rules(
     ('1', ('DI',), 1.4)
     """
     rules: dict[str, PipeRule] = {}
-    for row in open_table(path, _RULES, columns).rows(units, specific_gravity):
+    for row in open_table(path, _RULES, columns).naming("pipe", ids).rows(units, specific_gravity):
         origin = row.origin
         fixed = row.texts.get("fixed")
         if fixed is not None and fixed.casefold() not in _FIXED:

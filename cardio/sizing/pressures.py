@@ -1,5 +1,6 @@
 """What single junctions ask for: pressure limits of their own, and fire flows."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from cardio.network import Units
@@ -108,6 +109,7 @@ def read_pressures(
     units: Units | None = None,
     specific_gravity: float = 1.0,
     columns: Headings = None,
+    ids: Collection[str] = (),
 ) -> tuple[PressureLimit, ...]:
     """Read pressure limits by junction.
 
@@ -121,6 +123,8 @@ def read_pressures(
         Of the water, to turn a pressure such as psi into a head.
     columns : mapping of str to str, optional
         The table's own heading for a column.
+    ids : collection of str, optional
+        The network's IDs, which tell which of two columns such as ID and Label holds them.
 
     Returns
     -------
@@ -139,7 +143,9 @@ def read_pressures(
     ('Clinic', 32.0, None)
     """
     limits: dict[str, PressureLimit] = {}
-    for row in open_table(path, _PRESSURES, columns).rows(units, specific_gravity):
+    for row in (
+        open_table(path, _PRESSURES, columns).naming("node", ids).rows(units, specific_gravity)
+    ):
         low, high = row.values.get(_MINIMUM.name), row.values.get(_MAXIMUM.name)
         limit = PressureLimit(row.texts["node"], low, high, row.origin)
         if limits.setdefault(limit.node, limit) != limit:
@@ -153,6 +159,7 @@ def read_fire_flows(
     units: Units | None = None,
     specific_gravity: float = 1.0,
     columns: Headings = None,
+    ids: Collection[str] = (),
 ) -> tuple[FireFlow, ...]:
     """Read fires, one a row.
 
@@ -166,6 +173,8 @@ def read_fire_flows(
         Of the water, to turn a pressure such as psi into a head.
     columns : mapping of str to str, optional
         The table's own heading for a column.
+    ids : collection of str, optional
+        The network's IDs, which tell which of two columns such as ID and Label holds them.
 
     Returns
     -------
@@ -189,5 +198,7 @@ def read_fire_flows(
             min_pressure=row.values.get(_MINIMUM.name),
             origin=row.origin,
         )
-        for row in open_table(path, _FIRE_FLOWS, columns).rows(units, specific_gravity)
+        for row in open_table(path, _FIRE_FLOWS, columns)
+        .naming("node", ids)
+        .rows(units, specific_gravity)
     )

@@ -44,16 +44,23 @@ class TableLayout:
     """A kind of table. `name` is that of its option.
 
     Among the sheets or layers of a file, it is looked for first in those whose names hold one of
-    `sheets`. If it is `ordered`, a file without headings has the columns in this order.
+    `sheets`. If it is `ordered`, a file without headings has the columns in this order. As a layer
+    it has this `geometry`: "Point" or "LineString".
     """
 
     def __init__(
-        self, name: str, *columns: Column, sheets: tuple[str, ...] = (), ordered: bool = False
+        self,
+        name: str,
+        *columns: Column,
+        sheets: tuple[str, ...] = (),
+        ordered: bool = False,
+        geometry: str = "",
     ) -> None:
         self.name = name
         self.columns = {column.name: column for column in columns}
         self.sheets = sheets or (name.removesuffix("s"),)
         self.ordered = ordered
+        self.geometry = geometry
 
 
 class ColumnMap:
@@ -155,7 +162,10 @@ def headings_in(
         for key, notes in _readings(title):
             if key in aliases and place not in taken:
                 name, rank = aliases[key]
-                if layout.columns[name].quantity or len(notes) == len(_BRACKET.findall(title)):
+                quantity = layout.columns[name].quantity
+                if quantity and key in quantity.units and not notes:  # DN is in mm
+                    notes = (key,)
+                if quantity or len(notes) == len(_BRACKET.findall(title)):
                     found.setdefault(name, []).append(Heading(place, title, notes, rank))
                     break
     return {name: sorted(each, key=lambda heading: heading.rank) for name, each in found.items()}

@@ -73,8 +73,10 @@ def _aligned(source: TextFile, depth: int) -> list[Line]:
 
 
 def _is_aside(line: str) -> bool:
-    """A comment, or a rule under the headings."""
-    return line.lstrip(' "').startswith("# ") or (len(line) < 500 and bool(_RULE.fullmatch(line)))
+    """A comment, or the fence and rules of a table that was pasted from a page."""
+    return line.lstrip(' "').startswith(("# ", "```")) or (
+        len(line) < 500 and bool(_RULE.fullmatch(line))
+    )
 
 
 def _plain(cell: str) -> str:

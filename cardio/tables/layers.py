@@ -27,8 +27,8 @@ def layer_sheets(path: str) -> list[Sheet]:
         # A GeoPackage keeps its key, which may be the user's own ID, apart from the fields.
         key = layer["fid_column"] if layer["fid_column"] not in ("fid", *layer["fields"]) else ""
         top = Top(None, [*layer["fields"], key], partial(_features, path, title, bool(key)))
-        is_drawn = layer["geometry_type"] is not None
-        sheets.append(Sheet(name, [top].__iter__, "feature", title, is_drawn, layer["crs"]))
+        geometry = layer["geometry_type"] or ""
+        sheets.append(Sheet(name, [top].__iter__, "feature", title, geometry, layer["crs"]))
     return sheets
 
 

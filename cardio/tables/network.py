@@ -56,6 +56,7 @@ NODES = TableLayout(
     _optional("max_level", LENGTH, _DEPTHS, ("maximum level", "max depth")),
     _optional("tank_diameter", LENGTH, _DEPTHS, ("diameter", "tank diam", "tank diame")),
     sheets=("node", "junction"),
+    geometry="Point",
 )
 LINKS = TableLayout(
     "links",
@@ -76,6 +77,7 @@ LINKS = TableLayout(
     _optional("pump_flow", FLOW, _FLOWS, ("duty flow", "design flow")),
     _optional("pump_head", PRESSURE, _LEVELS, ("duty head", "design head")),
     sheets=("link", "pipe", "main"),
+    geometry="LineString",
 )
 SHORTEST_PIPE = 1e-6
 LEAST_ROUGHNESS = 1e-9
@@ -182,15 +184,7 @@ def _named_as_the_links_have_it(nodes: Table, links: Table) -> Table:
     """Of columns such as ID and Label, the one that holds the most of the links' ends."""
     headings = [links.headings[end] for end in ("from", "to") if end in links.headings]
     ends = {name for heading in headings for name in links.texts(heading)} - {""}
-    if not (ends and (rivals := nodes.rivals.get("id", ()))):
-        return nodes
-    best = max(rivals, key=lambda heading: len(ends.intersection(nodes.texts(heading))))
-    for other in rivals:
-        if ends <= set(nodes.texts(other)) and nodes.texts(other) != nodes.texts(best):
-            message = f"the links' ends fit both {quoted(best.title)} and {quoted(other.title)}"
-            hint = f'choose one, as in --columns "nodes.id={best.title}"'
-            raise InputError(nodes.fault(None, message, hint))
-    return nodes.using("id", best)
+    return nodes.naming("id", ends)
 
 
 def _named_alike(links: Table, nodes: Table) -> Table:

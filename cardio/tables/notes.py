@@ -44,6 +44,8 @@ def names_a_unit(text: str) -> bool:
     words = [word for word in words_of(text) if word not in (",", "in") or text.casefold() == word]
     if words and (words[0] in ("/", "per") or _CURRENCY_WORD.fullmatch(words[0])):
         return True
+    if re.match(r"[A-Z]{3}(/|[ _]per)", text):  # a currency's code
+        return True
     start = int(len(words) > 1 and words[0][0].isdigit())
     return _span(words, SPELLINGS) == (start, len(words)) or words_of(text) == ["in"]
 
@@ -55,6 +57,8 @@ def unit_in(note: str, quantity: Quantity, *, alone: bool = False) -> Unit | Non
     unit, rest = None, words
     if span := _span(words, quantity.units):
         start, end = span
+        if (wider := _span(words, SPELLINGS)) and wider[1] - wider[0] > end - start:  # "mm Hg"
+            raise UnknownUnit
         unit = quantity.units[_spelling(words[start:end])]
         before, after = words[:start], words[end:]
         if unit.name == "in" and after and after[0].isalpha():  # as in "in plan"
@@ -64,18 +68,24 @@ def unit_in(note: str, quantity: Quantity, *, alone: bool = False) -> Unit | Non
         elif before and before[-1][0].isdigit() and not _YEAR.fullmatch(before[-1]):
             raise UnknownUnit
         rest = [*before, ",", *after]
-    is_by_the_piece = quantity.is_money and not unit and any(map(_BY_THE_PIECE.fullmatch, rest))
-    if quantity.units and is_by_the_piece:
-        raise UnknownUnit
-    if _span(rest, SPELLINGS) or {"/", "per"} & {*rest} or _MULTIPLE.search(note.casefold()):
+    if _measures(rest, quantity, has_unit=bool(unit)) or _MULTIPLE.search(note.casefold()):
         raise UnknownUnit
     if alone and (unit is None or set(rest) != {","}):
         raise UnknownUnit
     return unit
 
 
+def _measures(words: Sequence[str], quantity: Quantity, *, has_unit: bool) -> bool:
+    """Whether the words beside a unit, or in place of one, are more than a remark."""
+    if quantity.is_money:
+        is_doubtful = quantity.own and not has_unit and any(map(_BY_THE_PIECE.fullmatch, words))
+    else:
+        is_doubtful = bool({"imperial", "imp", "uk", "metric", "abs", "absolute"} & {*words})
+    return bool(is_doubtful or _span(words, SPELLINGS) or {"/", "per"} & {*words})
+
+
 def _without_preposition(words: list[str]) -> list[str]:
-    """ "in mm" is no inch."""
+    """The first word of "in mm" is no inch."""
     return [
         word
         for at, word in enumerate(words)

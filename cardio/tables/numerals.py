@@ -21,7 +21,8 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9](\d{{0,2}}(\{mark}\d{{3}})+|\d?(\{mark}\d\d)+\{mark}\d{{3}})")
     for mark in ".,"
 }
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -45,7 +46,7 @@ class Numeral(NamedTuple):
 
 def numeral_of(text: str, quantity: Quantity) -> Numeral | None:
     """None if the text is no number. UnknownUnit if it is one of something else."""
-    text = _BLANK_GROUPING.sub("", text.removeprefix("'").replace("\u2212", "-"))
+    text = _BLANK_GROUPING.sub("", text.removeprefix("'").translate(_ASCII))
     fractions = 0
     if quantity is DIAMETER:
         text, fractions = _FRACTION.subn(_decimal, re.sub("[¼-¾⅛-⅞]", _spelt_out, text))
@@ -59,8 +60,11 @@ def numeral_of(text: str, quantity: Quantity) -> Numeral | None:
         before = before.removeprefix(currency)
     elif quantity is DIAMETER and before.casefold() in _NOMINAL:
         before, after = "", after or _NOMINAL[before.casefold()]
-    readings = _readings(cell["sign"] + cell["later_sign"] + cell["digits"])
+    forms = plain_forms(cell["sign"] + cell["later_sign"] + cell["digits"])
+    readings = {mark: float(plain) for mark, plain in forms.items()}
     if before or not readings or (re.search(r"^\W*\d|^[^\W\d]\d", after) and not _is_unit(after)):
+        return None
+    if not any(readings.values()) and re.match("[^eE]*[1-9]", cell["digits"]):  # 1e-400 is not 0
         return None
     unit = unit_in(after, quantity, alone=True) if after else None
     if fractions:
@@ -86,16 +90,17 @@ def _is_unit(after: str) -> bool:
     return re.match(r"m3|/ ?[\d.,]+ ?[^\W\d]", after) is not None
 
 
-def _readings(digits: str) -> dict[str, float]:
-    readings = {}
+def plain_forms(digits: str) -> dict[str, str]:
+    """By each decimal mark under which it is a number, the digits as Python reads them."""
+    forms = {}
     for mark, other in _OTHER_MARK.items():
         whole, point, fraction = digits.partition(mark)
         if _GROUPED[other].fullmatch(whole):
             whole = whole.replace(other, "")
         plain = whole + "." * len(point) + fraction
         if other not in whole + fraction and _PLAIN.fullmatch(plain):
-            readings[mark] = float(plain)
-    return readings
+            forms[mark] = plain
+    return forms
 
 
 def _currency(before: str, after: str) -> tuple[str, str]:

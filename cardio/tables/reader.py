@@ -17,7 +17,7 @@ from cardio.tables.columns import (
     key_of,
     stem_of,
 )
-from cardio.tables.notes import CURRENCY, names_a_unit
+from cardio.tables.notes import names_a_unit
 from cardio.tables.sheet import Line, Sheet, Top, text_of
 from cardio.tables.sources import TableSource, sheets_of
 from cardio.tables.table import NO_VALUE, Table
@@ -25,6 +25,8 @@ from cardio.tables.table import NO_VALUE, Table
 _FOOTNOTE = re.compile(
     r"(notes?|source|n\.?b\.?) ?:.*|\*.*|(\S+ +){3}.*", re.IGNORECASE | re.DOTALL
 )
+_DIGITS_OF_A_UNIT = re.compile(r"(m|ft)\^?[23]|2O|(/|per) ?[\d.,]+")
+_MIXED = "Unknown"  # GDAL's name for a geometry of points and lines together
 _MOST_SHOWN = 20  # headings, in a message
 _RESEMBLANCE = 0.55
 
@@ -37,10 +39,11 @@ class _Found(NamedTuple):
     titles: list[str]
     headings: dict[str, list[Heading]]
     missing: list[str]
+    least: int = 2  # headings; a lone word may be a title
 
     @property
     def fits(self) -> bool:
-        return not self.missing and len(self.headings) >= (0 if self.sheet.is_layer else 2)
+        return not self.missing and len(self.headings) >= self.least
 
     def refusal(self, message: str, hint: str = "") -> InputError:
         return InputError(self.sheet.fault(self.top.number, message, hint))
@@ -60,16 +63,14 @@ def open_table(source: TableSource, layout: TableLayout, columns: Headings = Non
 
 def _best_top(sheet: Sheet, layout: TableLayout, mapped: ColumnMap) -> _Found:
     """The first row that has the headings, or else the one that comes nearest."""
-    needed = [
-        column.name
-        for column in layout.columns.values()
-        if column.required and not (column.drawn and sheet.is_layer)
-    ]
+    is_drawn = layout.geometry and (layout.geometry in sheet.geometry or sheet.geometry == _MIXED)
+    needed = [c.name for c in layout.columns.values() if c.required and not (c.drawn and is_drawn)]
     tried = [_Found(sheet, Top(None, [], list), [], {}, needed)]
     for top in sheet.tops():
         titles = [" ".join(text_of(cell).split()) for cell in top.cells]
         headings = headings_in(titles, layout, mapped)
-        tried.append(_Found(sheet, top, titles, headings, [n for n in needed if n not in headings]))
+        missing = [name for name in needed if name not in headings]
+        tried.append(_Found(sheet, top, titles, headings, missing, 0 if is_drawn else 2))
         if tried[-1].fits:
             return tried[-1]
     return max(tried, key=_nearness)
@@ -129,11 +130,16 @@ def _headed_table(found: _Found, layout: TableLayout, mapped: ColumnMap) -> Tabl
     headings = {name: _chosen(found, layout.columns[name]) for name in found.headings}
     width = max((at + 1 for at, title in enumerate(found.titles) if title), default=0)
     lines = _filled(found.top.below(), width)
+    if found.sheet.geometry == _MIXED and layout.geometry:
+        is_points = layout.geometry == "Point"
+        lines = [each for each in lines if not each.parts or (len(each.parts[0]) == 1) == is_points]
+    if found.sheet.noun == "row":  # what stands beside a table on its sheet is no part of it
+        lines = _filled((line._replace(cells=line.cells[:width]) for line in lines), width)
     lines = [line for line in lines if line.parts or not _repeats(line, found.titles)]
     if lines and _holds_units(lines[0], headings, layout):
         units, *lines = lines
         for name, heading in headings.items():
-            if (unit := text_of(units.cells[heading.place])) not in ("", heading.title):
+            if (unit := text_of(units.cells[heading.place])) not in ("", "-", heading.title):
                 headings[name] = heading._replace(notes=(*heading.notes, unit.strip("()[]")))
     while len(lines) > 1 and found.top.number and _is_footnote(lines[-1]):
         warn_all([f"{found.sheet.name}, {found.sheet.noun} {lines.pop().number}: read as a note"])
@@ -205,14 +211,15 @@ def _repeats(line: Line, titles: Sequence[str]) -> bool:
 
 
 def _holds_units(line: Line, headings: dict[str, Heading], layout: TableLayout) -> bool:
-    """Whether a row has no number where numbers belong, and some unit there."""
-    cells = [
-        text_of(line.cells[h.place]) for n, h in headings.items() if layout.columns[n].quantity
-    ]
+    """Whether a row has no number where numbers belong, and some unit there or only dashes."""
+    if all(text_of(cell) in ("", "-", "[-]", "(-)") for cell in line.cells):
+        return not line.parts
+    numeric = [heading for name, heading in headings.items() if layout.columns[name].quantity]
+    cells = [text_of(line.cells[heading.place]) for heading in numeric]
     cells = [cell for cell in cells if cell and cell.casefold() not in NO_VALUE]
-    if any(re.search(r"\d", re.sub(r"(m|ft)\^?[23]|2O|(/|per) ?[\d.,]+", "", c)) for c in cells):
+    if any(re.search(r"\d", _DIGITS_OF_A_UNIT.sub("", cell)) for cell in cells):
         return False
-    return any(c[0] in "([" or (CURRENCY.match(c) and "/" in c) or names_a_unit(c) for c in cells)
+    return any(cell[0] in "([" or names_a_unit(cell) for cell in cells)
 
 
 def _is_footnote(line: Line) -> bool:

@@ -38,8 +38,12 @@ class Sheet(NamedTuple):
     tops: Callable[[], Iterator[Top]]
     noun: str = "line"
     title: str = ""
-    is_layer: bool = False
+    geometry: str = ""  # of a layer, as GDAL names it: "Point", "MultiLineString Z", "Unknown"
     crs: str | None = None
+
+    @property
+    def is_layer(self) -> bool:
+        return bool(self.geometry)
 
     def fault(self, number: int | None, message: str, hint: str = "") -> Problem:
         return Problem(message, self.name, number, hint=hint, line_noun=self.noun)

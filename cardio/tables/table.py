@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ NO_VALUE = ("n/a", "n.a.", "n.a", "na", "n/d", "none", "null", "<null>", "nan", 
 SMALLEST = 1e-20  # apart from 0: anything less is no measurement, and overflows what divides by it
 WIDEST_PIPE = 14.0  # m. A shapefile cuts the name diameter_mm to diameter_m
 
-_TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|gesamt)\b.*|σ")  # noqa: RUF001
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|gesamt|\u03c3)"
+    r"( (length|demand|flow|cost|price|general|of .*|\(.*\)))?\W*"
+)
 _DIGITS_KEPT = 12  # of a converted number, so that 6 in is 152.4 mm
 
 
@@ -63,6 +66,20 @@ class Table:
 
     def using(self, name: str, heading: Heading) -> "Table":
         return replace(self, headings={**self.headings, name: heading})
+
+    def naming(self, name: str, known: Collection[str]) -> "Table":
+        """The table with that one of headings such as ID and Label which holds the `known` IDs."""
+        rivals, ids = self.rivals.get(name, ()), set(known)
+        if len(rivals) < 2 or not ids:
+            return self
+        held = [len(ids.intersection(self.texts(heading))) for heading in rivals]
+        best, *others = (each for each, n in zip(rivals, held, strict=True) if n == max(held))
+        for other in others:
+            if max(held) and self.texts(other) != self.texts(best):
+                both = f"{quoted(best.title)} and {quoted(other.title)}"
+                hint = f'choose one, as in --columns "{self.layout.name}.{name}={best.title}"'
+                raise InputError(self.fault(None, f"{name}: both {both} hold its IDs", hint))
+        return self.using(name, best)
 
     def texts(self, heading: Heading) -> list[str]:
         return [text_of(line.cells[heading.place]) for line in self.lines]
@@ -155,7 +172,11 @@ class Table:
                 found = text_of(line.cells[beside.place])
                 numeral = numeral._replace(unit=numeral.unit or unit_in(found, quantity))
         except UnknownUnit:
-            expected = f"a number, alone or with {_units_expected(quantity)}"
+            expected = (
+                f"a number, perhaps with {_units_expected(quantity)}"
+                if quantity.units
+                else "a number"
+            )
             raise ValueError(f"found {quoted(found)}, expected {expected}") from None
         return numeral
 
@@ -245,38 +266,31 @@ class _Scale(NamedTuple):
 
 
 def _without_totals(parsed: Sequence[_Parsed]) -> list[_Parsed]:
-    """A total shows two of three signs: its label, its sums, and being no sound row of data."""
     data: list[_Parsed] = []
     for each in parsed:
-        first = next((text_of(cell) for cell in each.line.cells if cell != ""), "")
-        is_labelled = bool(_TOTAL.fullmatch(first.casefold()))
-        if is_labelled and each.faults:
-            continue
-        if not (
-            (is_labelled or (each.faults and each is parsed[-1])) and _sums(each, data, is_labelled)
-        ):
+        if not _is_total(each, data, is_last=each is parsed[-1]):
             data.append(each)
     return data
 
 
-def _sums(total: _Parsed, above: Sequence[_Parsed], is_labelled: bool) -> bool:
-    """Whether a row's numbers add up those above. One without a label has nothing else."""
+def _is_total(row: _Parsed, above: Sequence[_Parsed], *, is_last: bool) -> bool:
+    """A row labelled so, that is unsound or holds a sum; or a last row of sums, with no ID."""
 
-    def adds_up(name: str, mark: str) -> bool:
-        terms = [
-            each.numerals[name].readings.get(mark, 0) for each in above if name in each.numerals
-        ]
-        found = total.numerals[name].readings.get(mark, math.nan)
-        return len(terms) > 1 and math.isclose(sum(terms), found, rel_tol=5e-3)
+    def is_sum(name: str) -> bool:
+        terms = [each.numerals[name].readings for each in above if name in each.numerals]
+        return len(terms) > 1 and any(
+            math.isclose(sum(term.get(mark, 0.0) for term in terms), value, rel_tol=5e-3)
+            for mark, value in row.numerals[name].readings.items()
+        )
 
-    sums = [any(adds_up(name, mark) for mark in ".,") for name in total.numerals]
-    return (
-        any(sums)
-        if is_labelled
-        else bool(sums)
-        and sums == [True] * len(total.texts)
-        and not any(each.numerals.keys() == each.texts.keys() for each in above)
-    )
+    first = next((text_of(cell) for cell in row.line.cells if cell != ""), "")
+    if _TOTAL.fullmatch(first.casefold()):
+        return bool(row.faults) or any(map(is_sum, row.numerals))
+    has_only_numbers = row.numerals and row.numerals.keys() == row.texts.keys()
+    if not (is_last and row.faults and has_only_numbers):
+        return False
+    others_have_ids = all(each.numerals.keys() != each.texts.keys() for each in above)
+    return others_have_ids and all(map(is_sum, row.numerals))
 
 
 def _range_expected(column: Column) -> str:
@@ -286,6 +300,6 @@ def _range_expected(column: Column) -> str:
 
 def _units_expected(quantity: Quantity) -> str:
     if not quantity.own:
-        return quantity.noun
+        return "the map's unit" if quantity.units else "no unit"
     usual = dict.fromkeys(quantity.units[quantity.own(UNITS[n])].name for n in ("LPS", "GPM"))
     return f"the unit of {quantity.noun}, such as {'per ' * quantity.is_money}{' or '.join(usual)}"

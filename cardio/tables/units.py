@@ -114,11 +114,14 @@ _FLOWS = {
 )
 _POWERS = _spelt({"kW kilowatt": 1e3, "watt": 1, "MW": 1e6, "hp": 1e3 * KILOWATTS_PER_HORSEPOWER})
 
+_NOMINAL_SIZES = {"dn": _LENGTHS["mm"], "nps": _LENGTHS["in"]}
+_LINEAR_METRE = {"ml": _LENGTHS["m"]}
+
 NUMBER = Quantity("a plain number")
 MONEY = Quantity("a sum of money", is_money=True)
 COORDINATE = Quantity("a coordinate", _LENGTHS)  # a map keeps its own unit
 LENGTH = Quantity("a length", _LENGTHS, lambda units: units.length)
-DIAMETER = Quantity("a diameter", _LENGTHS, lambda units: units.diameter)
+DIAMETER = Quantity("a diameter", _LENGTHS | _NOMINAL_SIZES, lambda units: units.diameter)
 ROUGHNESS = Quantity("a roughness", _LENGTHS, lambda units: "mm" if units.metric else "millifeet")
 PRESSURE = Quantity("a pressure", _LENGTHS | _HEADS | _PRESSURES, lambda units: units.length)
 FLOW = Quantity("a flow", _FLOWS, lambda units: units.name.lower())
@@ -126,7 +129,7 @@ VOLUME = Quantity("a volume", _VOLUMES, lambda units: "m3" if units.metric else 
 POWER = Quantity("a power", _POWERS, lambda units: "kw" if units.metric else "hp")
 PRICE_PER_LENGTH = Quantity(
     "the price of a length",
-    _LENGTHS | {"ml": _LENGTHS["m"]},  # mètre linéaire
+    {name: unit for name, unit in _LENGTHS.items() if unit.size >= _FOOT} | _LINEAR_METRE,
     lambda units: units.length,
     is_money=True,
 )

@@ -3,7 +3,7 @@
 import pytest
 
 from cardio.epanet import read_network_tables
-from cardio.epanet.engine import Formula
+from cardio.epanet.engine import Engine, Formula
 from cardio.errors import InputError, InputWarning
 from tests.methods.conftest import solved
 
@@ -88,3 +88,53 @@ def test_faults_are_named_with_their_lines(read, nodes, links, message):
     with pytest.raises(InputError) as raised:
         read(nodes, links)
     assert message in str(raised.value)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("ends", "names"), [("R,A", (("A", "R"), ("P",))), ("7,8", (("8", "7"), ("9",)))]
+)
+def test_of_id_and_label_the_one_that_the_links_use(read, ends, names):
+    nodes = "ID,Label,Elevation (m AOD),Demand (L/s),Head\n7,R,,,50\n8,A,10,5,n/a\n"
+    links = f"ID,Label,Start Node,Stop Node,Length,Diam,Roughness (C)\n9,P,{ends},80 m,150,120\n"
+    model, _ = solved(read(nodes, links))
+    assert (model.node_ids, model.link_ids) == names
+    assert (model.lengths[0], model.diameters[0]) == pytest.approx((80, 150))
+
+
+TANK = (
+    "id,type,elevation,demand (L/s),head,initial_level,max_level,tank_diameter\n"
+    "R,,,,5\nA,,0,0\nT,tank,40,,,3,6,8\n"
+)
+PUMP = (
+    "id,type,from,to,length,diameter,c,pump_flow (m3/h),pump_head\n"
+    "Lift,pump,R,A,,,,72,38\nP,pipe,A,T,1,900,140\n"
+)
+
+
+@pytest.mark.parametrize("nodes", [TANK, TANK.replace(",,,3,", ",,43,,")])
+def test_a_pump_that_lifts_to_a_tank_runs_at_its_duty_point(read, nodes):
+    file = read(nodes, PUMP)
+    with Engine(file) as engine:
+        assert engine.steady().flows[engine.link_ids.index("Lift")] == pytest.approx(20, abs=0.01)
+    assert file.section("TANKS")[0].fields == ("T", "40", "3", "0", "6", "8", "0")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "links", "message"),
+    [
+        (TANK.replace(",,,3,6,8", ",,3"), PUMP, "line 4: head: found 3, below the elevation"),
+        (TANK.replace(",,,3,", ",,,7,"), PUMP, "7 deep, expected a depth from min_level"),
+        (TANK.replace(",,,3,", ",,44,3,"), PUMP, "but the head gives 4"),
+        (TANK.replace(",,,3,", ",,,,"), PUMP, "expected the tank's water level"),
+        (TANK.replace("6,8", "6,"), PUMP, "needs a tank_diameter"),
+        (TANK.replace("A,,", "A,pump,"), PUMP, "a link between two nodes"),
+        (TANK, PUMP.replace("72,38", "72,"), "line 2: pump_head: found a blank"),
+        (TANK, PUMP.replace("Lift,pump", "Lift,"), "expected pump"),
+        (TANK.replace("0,0", "0,1e-308"), PUMP, "line 3: demand: found '1e-308'"),
+        (TANK, PUMP.replace("T,1,", "T,1e-308,"), "line 3: length: found '1e-308'"),
+    ],
+)
+def test_faults_of_pumps_and_tanks(read, nodes, links, message):
+    with pytest.raises(InputError, match=message):
+        read(nodes, links)
