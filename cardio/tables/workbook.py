@@ -38,7 +38,10 @@ def _tops(book: "CalamineWorkbook", title: str, name: str, data: bytes) -> Itera
     from python_calamine import CellError
 
     with _refusing_damage(name):
-        sheet = book.get_sheet_by_name(title, load_merged_cells=True)
+        is_ods = (
+            data.startswith(SIGNATURES[0]) and "content.xml" in ZipFile(io.BytesIO(data)).namelist()
+        )
+        sheet = book.get_sheet_by_name(title, load_merged_cells=not is_ods)  # it has none to give
         rows = sheet.to_python(skip_empty_area=False, preserve_errors=True)
         formulas = list(_never_calculated(data, title))
     cells = [[cell_of(c.value if isinstance(c, CellError) else c) for c in row] for row in rows]
