@@ -101,8 +101,13 @@ def encoding_of(data: bytes, codecs: Iterable[str]) -> str:
     return guesses[0].encoding
 
 
+def plain_text(text: str) -> str:
+    """One spelling for what looks the same."""
+    return unicodedata.normalize("NFC", text).translate(_PLAIN)
+
+
 def from_text(text: str, name: str, encoding: str = "text") -> TextFile:
-    text = unicodedata.normalize("NFC", text).translate(_PLAIN)
+    text = plain_text(text)
     body, _, padding = text.partition(_END_OF_FILE)
     if not padding.strip(_END_OF_FILE + " \r\n"):
         text = body

@@ -23,6 +23,7 @@ _MULTIPLE = re.compile(
     rf"(?![\d,]* ?[^\W\d])|[x\u00d7*] ?10|10 ?[\^e]|1e|%"
     rf"|\b[km][{_SIGNS}]|[{_SIGNS}][km]\b|\bk(eur|usd)"
 )
+_BEFORE_A_LENGTH = re.compile(r"[/,;]|per|a|je|pro|por|par|of|lin|linea[lr]|running")
 _BY_THE_PIECE = re.compile(r"(each|ea|pc|piece|length|stick|joint|coil|roll|total|no|nr)s?")
 
 
@@ -61,7 +62,7 @@ def unit_in(note: str, quantity: Quantity, *, alone: bool = False) -> Unit | Non
             raise UnknownUnit
         unit = quantity.units[_spelling(words[start:end])]
         before, after = words[:start], words[end:]
-        if unit.name == "in" and after and after[0].isalpha():  # as in "in plan"
+        if words[start:end] == ["in"] and after and after[0].isalpha():  # as in "in plan"
             raise UnknownUnit
         if quantity.is_money:
             unit, before = _priced_length(unit, before)
@@ -103,6 +104,10 @@ def _priced_length(unit: Unit, before: list[str]) -> tuple[Unit, list[str]]:
         if not re.fullmatch(r"[1-9]\d{0,4}(\.\d\d?)?", count):
             raise UnknownUnit
         unit, before = Unit(f"{count} {unit.name}", float(count) * unit.size), before[:-1]
+    if before and not (
+        _BEFORE_A_LENGTH.fullmatch(before[-1]) or _CURRENCY_WORD.fullmatch(before[-1])
+    ):
+        raise UnknownUnit  # as "six metres" and "2 x 6 m"
     if {"/", "per"} & {*before}:
         last = max(at for at, word in enumerate(before) if word in ("/", "per"))
         before = before[:last] + before[last + 1 :]

@@ -13,7 +13,7 @@ _CELL = re.compile(
     r"(?P<digits>(?:\d|(?<![^\W\d])[.,]\d)[\d.,]*(?:[eE][-+]?\d+)?) *(?P<after>.*)"
 )
 _FRACTION = re.compile(r"(?<![\d.,/])(?:(\d{1,3})[ -]+)?(\d{1,2})[/\u2044](2|4|8|16)(?!\d)")
-_BLANK_GROUPING = re.compile(r"(?<=\d)[ '\u2019\xa0\u2009\u202f](?=\d{3}(?!\d))")
+_BLANK_GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _NO_CENTS = re.compile(r"(?<=\d)([.,][-\u2013]{1,2}|/[-=])")
 _NOMINAL = {"dn": "mm", "nps": "in", "ø": "", "⌀": "", "φ": "", "od": ""}
 # In threes, or in India's twos before the last three.
@@ -22,7 +22,7 @@ _GROUPED = {
     for mark in ".,"
 }
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
-_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
+_ASCII = {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 _OTHER_MARK = {".": ",", ",": "."}
 
 

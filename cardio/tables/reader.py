@@ -25,7 +25,7 @@ from cardio.tables.table import NO_VALUE, Table
 _FOOTNOTE = re.compile(
     r"(notes?|source|n\.?b\.?) ?:.*|\*.*|(\S+ +){3}.*", re.IGNORECASE | re.DOTALL
 )
-_DIGITS_OF_A_UNIT = re.compile(r"(m|ft)\^?[23]|2O|(/|per) ?[\d.,]+")
+_DIGITS_OF_A_UNIT = re.compile(r"(m|ft)\^?[23]|2O|(/|per) ?[\d.,]+|^[\d.,]+ ?\w+ (length|coil)")
 _MIXED = "Unknown"  # GDAL's name for a geometry of points and lines together
 _MOST_SHOWN = 20  # headings, in a message
 _RESEMBLANCE = 0.55
@@ -219,7 +219,7 @@ def _holds_units(line: Line, headings: dict[str, Heading], layout: TableLayout) 
     cells = [cell for cell in cells if cell and cell.casefold() not in NO_VALUE]
     if any(re.search(r"\d", _DIGITS_OF_A_UNIT.sub("", cell)) for cell in cells):
         return False
-    return any(cell[0] in "([" or names_a_unit(cell) for cell in cells)
+    return any(cell[0] in "([" or cell[0].isdigit() or names_a_unit(cell) for cell in cells)
 
 
 def _is_footnote(line: Line) -> bool:

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from cardio.errors import Problem
+from cardio.files import plain_text
 from cardio.network.wkb import Point
 
 Cell = str | float
@@ -52,7 +53,7 @@ class Sheet(NamedTuple):
 def cell_of(value: object) -> Cell:
     """A value that a library gave. A number stays one, so no decimal mark is in doubt."""
     if isinstance(value, str):
-        return value.strip()
+        return plain_text(value).strip()
     if str(value) in _ABSENT:
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):

@@ -38,10 +38,9 @@ def _tops(book: "CalamineWorkbook", title: str, name: str, data: bytes) -> Itera
     from python_calamine import CellError
 
     with _refusing_damage(name):
-        is_ods = (
-            data.startswith(SIGNATURES[0]) and "content.xml" in ZipFile(io.BytesIO(data)).namelist()
-        )
-        sheet = book.get_sheet_by_name(title, load_merged_cells=not is_ods)  # it has none to give
+        is_ods = "content.xml" in _members(data)  # whose merged cells calamine does not give
+        sheet = book.get_sheet_by_name(title, load_merged_cells=not is_ods)
+        merged = [] if is_ods else sheet.merged_cell_ranges or []
         rows = sheet.to_python(skip_empty_area=False, preserve_errors=True)
         formulas = list(_never_calculated(data, title))
     cells = [[cell_of(c.value if isinstance(c, CellError) else c) for c in row] for row in rows]
@@ -49,10 +48,14 @@ def _tops(book: "CalamineWorkbook", title: str, name: str, data: bytes) -> Itera
         cells += [[] for _ in range(row + 1 - len(cells))]
         cells[row] += [""] * (column + 1 - len(cells[row]))
         cells[row][column] = f"={formula}"
-    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
-        for row in cells[first + 1 : last + 1]:
-            row[column : column + 1] = cells[first][column : column + 1]
+    for (first, column), (last, _) in merged:
+        for below in cells[first + 1 : last + 1]:
+            below[column : column + 1] = cells[first][column : column + 1]
     return tops_of([Line(at, row) for at, row in enumerate(cells, 1) if any(c != "" for c in row)])
+
+
+def _members(data: bytes) -> list[str]:
+    return ZipFile(io.BytesIO(data)).namelist() if data.startswith(SIGNATURES[0]) else []
 
 
 def _never_calculated(data: bytes, title: str) -> Iterator[tuple[int, int, str]]:
@@ -60,11 +63,9 @@ def _never_calculated(data: bytes, title: str) -> Iterator[tuple[int, int, str]]
 
     calamine gives such a cell as a blank, which would be a demand of nothing.
     """
-    if not data.startswith(SIGNATURES[0]):
+    if "xl/workbook.xml" not in _members(data):
         return
     archive = ZipFile(io.BytesIO(data))
-    if "xl/workbook.xml" not in archive.namelist():
-        return
     sheets = fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
     ids = {
         value for sheet in sheets if sheet.get("name") == title for value in sheet.attrib.values()

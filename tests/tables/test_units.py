@@ -36,6 +36,7 @@ def value(heading, cell, units=METRIC):
         ("diam_m", "0.09", 90),
         ("DiameterMm", "90", 90),
         ("Diameter in mm", "90", 90),
+        ("Diameter (inches nominal)", "6", 152.4),
         ("Diameter, in.", "6", 152.4),
         ("Diameter (in, nominal)", "6", 152.4),
         ('Diameter (")', "6", 152.4),
@@ -115,6 +116,8 @@ def test_into_us_units(heading, cell, expected):
         ("flow", "1e-308", "no nearer"),
         ("length", "1e-400", "'1e-400'"),
         ("cost per length", "1", "'per length'"),
+        ("cost (six metres)", "1", "'six metres'"),
+        ("cost (2 x 6 m)", "1", "'2 x 6 m'"),
         ("cost (each)", "1", "'each'"),
         ("cost ($/kg)", "1", "kg"),
         ("cost (k€/m)", "1", "k€"),
@@ -143,6 +146,7 @@ def test_a_pressure_is_a_smaller_head_of_brine():
 def test_a_row_of_units_and_a_column_of_them(saved):
     path = saved("size;price\n[in];$/ft\n4;3,048e0\n")
     assert read_costs(path, units=METRIC) == (PipeSize(101.6, 10),)
+    assert read_costs(saved("size,price\n,6 m length\n90,60"), units=METRIC) == (PipeSize(90, 10),)
     path = saved("size,unit,price\n50,100 m coil,400\n90,m,9\n")
     assert read_costs(path, units=METRIC) == (PipeSize(50, 4), PipeSize(90, 9))
 

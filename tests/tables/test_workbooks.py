@@ -10,7 +10,7 @@ from cardio.network import UNITS
 from cardio.sizing import PipeSize, read_costs, read_pressures
 from tests.conftest import FIXTURES
 
-PRICES = [["Size (mm)", "Price"], [90, 1.375], [110, "2,50 €"]]
+PRICES = [["Size (mm)", "Price"], [90, 1.375], [110, "2,50\xa0€"]]
 SIZES = (PipeSize(90, 1.375), PipeSize(110, 2.5))
 
 
