@@ -117,6 +117,7 @@ def read_tables(
     with Engine(network, with_solver=False) as engine:
         gravity = engine.description.options.specific_gravity
         terms = {"units": engine.units, "specific_gravity": gravity, "columns": columns}
+        terms["ids"] = {*engine.node_ids, *engine.link_ids}
     return _read(kinds, options, terms)
 
 

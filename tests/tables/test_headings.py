@@ -102,3 +102,11 @@ def test_a_data_frame_keeps_its_numbers_and_its_named_index():
     assert read_fire_flows(Frame()) == (FireFlow("7", 1.375), FireFlow("B", 2))
     with pytest.raises(InputError, match="the table of fire_flows, row 2: flow: found '-1'"):
         read_fire_flows({"node": "AB", "flow": [1, -1]})
+
+
+def test_a_command_takes_the_label_that_its_network_has(pipedeck, saved):
+    limits = saved("ID,Label,min\n71,Farm,45\n")
+    job = "design", "--nodes", NODES, "--links", LINKS, "--costs", COSTS, "--starts", 1, "--jobs", 1
+    nodes = pipedeck(*job, "--pressures", limits, "--json").json["nodes"]
+    (farm,) = (node for node in nodes if node["id"] == "Farm")
+    assert farm["required_pressure"] == 45
