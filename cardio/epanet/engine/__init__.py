@@ -7,6 +7,7 @@ tanks. Values are in the file's units, and times in seconds from the start of th
 `diagnosis` those of what EPANET finds.
 """
 
+from cardio.epanet.engine.age import Ages
 from cardio.epanet.engine.description import (
     BaseDemand,
     Description,
@@ -32,6 +33,7 @@ from cardio.epanet.engine.switches import Positions
 from cardio.epanet.engine.toolkit import EngineError
 
 __all__ = [
+    "Ages",
     "BaseDemand",
     "Description",
     "Engine",

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from cardio.epanet.engine.age import Ages, water_ages
 from cardio.epanet.engine.describe import describe
 from cardio.epanet.engine.description import LinkKind
 from cardio.epanet.engine.diagnosis import WarnedStep, WarningKind
@@ -281,6 +282,11 @@ class Engine:
             part, goes_on = self._go_on(duration, min(part_steps, max_steps), stop)
             max_steps -= part.times.size
             yield part
+
+    def water_ages(self, duration: int, max_steps: int = MAX_STEPS) -> Ages:
+        """The age of the water at every hydraulic step of a run from time 0."""
+        self._has_flows = False
+        return water_ages(self._project, duration, max_steps)
 
     def _go_on(self, duration: int, steps: int, stop: StopTest | None) -> tuple[Timeline, bool]:
         """So many more steps at most, and whether the run goes on after them."""

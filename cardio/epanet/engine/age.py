@@ -1,0 +1,42 @@
+"""The age of the water, which EPANET carries along with the flows of a run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cardio.epanet.engine.project import ToolkitProject
+from cardio.epanet.engine.toolkit import EN
+from cardio.network.graph import Floats, Indices
+
+
+class Ages(NamedTuple):
+    """By [step, node]: the water's age in hours, and the outflow. `times` are in seconds."""
+
+    times: Indices
+    hours: Floats
+    demands: Floats
+
+
+def water_ages(project: ToolkitProject, duration: int, max_steps: int) -> Ages:
+    """All water starts new, unless the file itself tracks ages and gives some to start from."""
+    call = project.call
+    if call("getqualtype")[0] != EN.AGE:
+        call("setqualtype", EN.AGE, "", "", "")
+        for node in range(project.node_count):
+            call("setnodevalue", node + 1, EN.INITQUAL, 0.0)
+    call("settimeparam", EN.DURATION, duration)
+    call("initH", EN.INITFLOW)
+    call("openQ")
+    steps = []
+    try:
+        call("initQ", EN.NOSAVE)
+        for _ in range(max_steps):
+            _, time = project.solve_step()
+            call("runQ")
+            steps.append((time, project.node_values(EN.QUALITY), project.node_values(EN.DEMAND)))
+            if call("nextH") <= 0:
+                break
+            call("nextQ")
+    finally:
+        call("closeQ")
+    return Ages._make(map(np.array, zip(*steps, strict=True)))
