@@ -45,7 +45,7 @@ def prepare(args: argparse.Namespace, command_line: Sequence[str]) -> Provenance
 def _check_coordinates(args: argparse.Namespace, flag: str) -> None:
     """A stream cannot be read ahead; if it has no coordinates, a warning says so afterwards."""
     file = next(getattr(args, name) for name in ("network", "deck", "file") if name in args)
-    if args.costs is None:
+    if args.costs is None and "network" not in args:
         raise InputError(
             f"{flag} is for a network that is sized with --costs: a deck has no coordinates"
         )

@@ -22,7 +22,11 @@ def operation_charts(design: Design) -> list[Chart]:
             Series("Empty and full", "limit", [(first, level), (last, level)])
             for level in (tank.min_level, tank.max_level)
         ]
-        levels = [series._replace(points=_levels(run, tank.id)) for series, run in runs]
+        levels = [
+            series._replace(points=_levels(run, tank.id))
+            for series, run in runs
+            if tank.id in run.tank_levels
+        ]
         level = f"Level, {design.units.length}"
         charts.append(Chart(f"Tank {tank.id}", _TIME, level, [*limits, *levels]))
     if design.energy:

@@ -17,12 +17,14 @@ def as_json(design: Design) -> dict[str, Any]:
     bound = design.bound
     return {
         "units": units_json(design.units),
-        "total_cost": design.total_cost,
+        "total_cost": design.total_cost if design.is_priced else None,
         "whole_life_cost": design.whole_life_cost,
         "lower_bound": bound.lower_bound if bound else None,
         "gap": bound.gap if bound else None,
         "bound": _record(bound) | {"proven_optimal": design.proven_optimal} if bound else None,
         **design.data,
+        "deficiencies": list(map(_record, design.deficiencies)),
+        "standing_deficiencies": list(map(_record, design.standing_deficiencies)),
         "pipes": [asdict(pipe) for pipe in design.sized],
         "works": list(map(_record, design.works)),
         "loadings": list(map(_record, design.loadings)),

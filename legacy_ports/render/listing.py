@@ -7,8 +7,8 @@ from math import inf
 from cardio.errors import printable
 from cardio.wording import counted, elapsed
 from legacy_ports.common.tables import Column, table
-from legacy_ports.render.tables import quantities
-from legacy_ports.render.wording import all_figures, audit_word, first_faults
+from legacy_ports.render.tables import deficiency_tables, quantities
+from legacy_ports.render.wording import FAULTS_SHOWN, all_figures, audit_word, first_faults
 from legacy_ports.results import Cell, Design, Figure, Table
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
 
@@ -20,7 +20,8 @@ def listing(design: Design) -> str:
     return joined(
         [design.method.upper(), printable(design.title)],
         *_chapters(design, "before"),
-        _works(design) if design.existing else _sizes(design),
+        *(_titled(each, FAULTS_SHOWN) for each in deficiency_tables(design) if design.is_audit),
+        [] if not design.is_priced else _works(design) if design.existing else _sizes(design),
         ["BILL OF QUANTITIES", *table_lines(quantities(design))] if design.works else [],
         *_chapters(design, "after"),
         _cases(design),
@@ -51,6 +52,15 @@ def _chapters(design: Design, place: str) -> list[list[str]]:
         blocks.append([chapter.title.upper(), *wrapped(chapter.sentences, indent=2)])
         blocks += [[each.title.upper(), *table_lines(each)] for each in chapter.tables if each.rows]
     return blocks
+
+
+def _titled(shown: Table, most: int) -> list[str]:
+    """Its first rows, under its title; nothing if it has none."""
+    if not shown.rows:
+        return []
+    more = len(shown.rows) - most
+    rest = [f"AND {more:,} MORE, WHICH THE JSON AND THE TABLES HOLD"] * (more > 0)
+    return [shown.title.upper(), *table_lines(shown._replace(rows=shown.rows[:most])), *rest]
 
 
 def table_lines(shown: Table) -> list[str]:
@@ -149,7 +159,11 @@ def _cases(design: Design) -> list[str]:
     ]
     more = len(design.loadings) - len(lines)
     rest = [f"AND {counted(more, 'more case').upper()}, NONE WITH LESS MARGIN"] if more else []
-    return ["THE SIZED FILE, RUN IN EPANET", *table(columns, lines), *rest]
+    return [
+        f"THE {'' if design.is_audit else 'SIZED '}FILE, RUN IN EPANET",
+        *table(columns, lines),
+        *rest,
+    ]
 
 
 def _tanks(design: Design) -> list[str]:
@@ -175,7 +189,8 @@ def _tanks(design: Design) -> list[str]:
         ]
         for tank in design.tanks
     ]
-    return table(columns, lines) if lines else []
+    shown = len(columns) if design.present_operation else -1
+    return table(columns[:shown], [line[:shown] for line in lines]) if lines else []
 
 
 def _figure(figure: Figure) -> list[str]:
@@ -203,7 +218,7 @@ def _last_word(design: Design) -> list[str]:
     lines = wrapped(f"EPANET WARNS, AS BEFORE SIZING: {each}" for each in verdict.standing_warnings)
     lines.append(f"AUDIT: {audit_word(design)} {verdict.scope}".upper())
     lines += wrapped([verdict.reservation.upper()] if verdict.reservation else [], indent=2)
-    lines += wrapped(first_faults(design), indent=2)
+    lines += wrapped(first_faults(design)[: 1 if design.is_audit else None], indent=2)
     if audit.min_margin is not None:
         margin = f"{audit.min_margin:z.3f} {audit.unit.upper()}"
         where = printable(f"AT NODE {audit.node} ({verdict.tightest_when})")

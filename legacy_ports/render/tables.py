@@ -155,6 +155,23 @@ def pipe_results(design: Design) -> Table:
     return table._replace(rows=rows).without("kind")
 
 
+def deficiency_tables(design: Design) -> list[Table]:
+    """Those that count, and those that are excused."""
+    fields = [
+        Field("limit", "Limit"),
+        Field("id", "At"),
+        Field("case", "Case"),
+        Field("hour", "Hour"),
+        Field("value", "Found", digits=2),
+        Field("required", "Required", digits=2),
+        Field("margin", "Margin", digits=3),
+        Field("unit", "Unit"),
+    ]
+    titles = "Deficiencies, worst first", "Deficiencies that are no worse than before the works"
+    both = zip(titles, (design.deficiencies, design.standing_deficiencies), strict=True)
+    return [_with_clock(Table.of(title, fields, found), "hour") for title, found in both]
+
+
 def tank_levels(design: Design) -> Table:
     unit = design.units.length
     fields = [

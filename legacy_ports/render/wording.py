@@ -26,7 +26,8 @@ def first_faults(design: Design) -> list[str]:
 
 def all_figures(design: Design) -> list[Figure]:
     return [
-        Figure("Total cost", design.total_cost),
+        *[Figure("Total cost", design.total_cost, design.cost_basis * design.is_audit)]
+        * design.is_priced,
         *design.figures,
         *_energy(design),
         *_bound(design),

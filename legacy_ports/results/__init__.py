@@ -1,5 +1,6 @@
 """`Design`: the one description of a design, from which every listing, table and map is made."""
 
+from legacy_ports.results.condition import Deficiency
 from legacy_ports.results.design import CostBound, Design, Segment, SizedPipe, Verdict, Work
 from legacy_ports.results.exhibits import Cell, Chapter, Chart, Field, Figure, Series, Table
 from legacy_ports.results.network import LinkResult, NetworkResults, NodeResult
@@ -10,6 +11,7 @@ __all__ = [
     "Chapter",
     "Chart",
     "CostBound",
+    "Deficiency",
     "Design",
     "Energy",
     "Field",

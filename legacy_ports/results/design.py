@@ -8,6 +8,7 @@ from cardio.epanet.edit import Segment as Segment
 from cardio.epanet.inpfile import InpFile
 from cardio.network import Network
 from legacy_ports.hydraulics import Audit
+from legacy_ports.results.condition import Deficiency
 from legacy_ports.results.exhibits import Chapter, Figure, Table
 from legacy_ports.results.network import NetworkResults
 from legacy_ports.results.operation import Energy, LoadingResult, Operation, TankLevels
@@ -128,6 +129,12 @@ class Design(NetworkResults):
         What became of each pipe of that file that was open to change.
     existing : bool
         Whether the pipes in the ground were free.
+    is_audit, is_priced : bool
+        Whether the network was only examined; and, if so, whether its works were priced.
+    deficiencies : tuple of Deficiency
+        The audit's faults with their figures, worst first; none are given for a deck.
+    standing_deficiencies : tuple of Deficiency
+        Those that are excused because the network had them before the works.
     loadings : tuple of LoadingResult
     tanks : tuple of TankLevels
     energy : Energy or None
@@ -153,6 +160,10 @@ class Design(NetworkResults):
     file: InpFile | None = field(default=None, repr=False)
     sized: tuple[SizedPipe, ...] = field(default=(), repr=False)
     existing: bool = field(default=False, repr=False)
+    is_audit: bool = field(default=False, repr=False)
+    is_priced: bool = field(default=True, repr=False)
+    deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
+    standing_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     loadings: tuple[LoadingResult, ...] = field(default=(), repr=False)
     tanks: tuple[TankLevels, ...] = field(default=(), repr=False)
     energy: Energy | None = field(default=None, repr=False)
@@ -185,7 +196,9 @@ class Design(NetworkResults):
     @property
     def not_checked(self) -> tuple[str, ...]:
         """The verdict's gaps, and optimality unless that is proven."""
-        unproven = () if self.proven_optimal else ("that no cheaper design exists",)
+        unproven = (
+            () if self.proven_optimal or self.is_audit else ("that no cheaper design exists",)
+        )
         return (*self.verdict.not_checked, *unproven)
 
 

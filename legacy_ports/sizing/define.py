@@ -46,18 +46,25 @@ def pose(
     normal_cases: Callable[
         [PipeSystem, Requirements], Sequence[DesignCase]
     ] = design_cases.normal_cases,
+    *,
+    sizing: bool = True,
+    is_grown: bool = False,
 ) -> SizingProblem:
-    """The problem under the limits that the user gave, and no others."""
-    file = network if asked.growth == 1 else scale_demand(network, asked.growth)
+    """The problem under the limits that the user gave, and no others.
+
+    Without `sizing`, every pipe stays as it is. A network that `is_grown` has the demands to be
+    served already.
+    """
+    file = network if asked.growth == 1 or is_grown else scale_demand(network, asked.growth)
     with Engine(file, with_solver=False) as engine:
         system, notes = pipe_system(engine.description, file.name), tuple(engine.notes)
     refuse_unsound(system)
     asked.quantities(system.units, system.specific_gravity)  # refuses any that is unsound
     if asked.duration is not None:
         system = replace(system, least_span=round(asked.duration * design_cases.SECONDS_PER_HOUR))
-    sized = offers.sized_links(system, asked)
-    options = offers.pipe_options(system, sized, asked)
-    is_reopened = offers.reopened(system, sized, asked)
+    sized = offers.sized_links(system, asked) if sizing else np.zeros(0, np.intp)
+    options = offers.pipe_options(system, sized, asked) if sizing else offers.no_options(system)
+    is_reopened = offers.reopened(system, sized, asked) if sizing else np.zeros(0, np.bool_)
     is_placeholder = system.diameter[sized] < options.placeholder
     is_absent = (is_reopened | is_placeholder) & options.may_omit
     smallest = options.bores_of(options.least_built)
@@ -75,7 +82,9 @@ def pose(
         reopened=sized[is_reopened],
         options=options,
         present=np.where(is_absent, 0.0, system.diameter[sized]),
-        has_real_sizes=bool(2 * unsized < system.pipes.size and too_small.mean() <= 0.9),
+        has_real_sizes=bool(
+            2 * unsized < system.pipes.size and too_small.sum() <= 0.9 * sized.size
+        ),
         cases=tuple(normal_cases(system, asked)),
         objective=_objective(asked),
         most_steps=MOST_STEPS,
@@ -104,9 +113,11 @@ class Present(NamedTuple):
         return self.today.run if self.today else None
 
 
-def define(network: InpFile, asked: Requirements) -> tuple[SizingProblem, Present]:
+def define(
+    network: InpFile, asked: Requirements, *, sizing: bool = True
+) -> tuple[SizingProblem, Present]:
     """The problem with all its limits, and the present network."""
-    problem = pose(network, asked)
+    problem = pose(network, asked, sizing=sizing)
     if asked.energy_price and not problem.system.pumps.size:
         in_vain = "the network has no pump, so the price of energy changes nothing"
         problem = replace(problem, notes=(*problem.notes, in_vain))
@@ -146,7 +157,7 @@ def _objective(asked: Requirements) -> Objective:
     return Objective(asked.energy_price * DAYS_PER_YEAR * factor)
 
 
-def _with_largest(problem: SizingProblem) -> Hydraulics | None:
+def with_largest(problem: SizingProblem) -> Hydraulics | None:
     """At today's demand, and without twins, so that its links are the problem's own."""
     return audit_layout(
         _at_todays_demand(problem), whole(problem, problem.options.largest_single)
@@ -181,7 +192,7 @@ def _fire_cases(problem: SizingProblem) -> tuple[list[DesignCase], tuple[str, ..
             if problem.has_real_sizes
             else None
         )
-        if run := run or _with_largest(at_peak):
+        if run := run or with_largest(at_peak):
             too_low = run.heads[0] - system.elevations < criteria.as_head(system, least)
             exempt = system.is_junction & ~system.served & too_low
     hydrants = np.flatnonzero(system.is_junction & ~exempt).tolist()
@@ -222,7 +233,7 @@ def _starving_closures(problem: SizingProblem, usable: Flags, cutting: Flags) ->
 def ample_run(problem: SizingProblem, cases: Sequence[DesignCase]) -> Hydraulics | None:
     """These cases with every pipe far wider than any on offer."""
     system = problem.system
-    ample = AMPLE * max(problem.options.bore.max(), system.diameter.max())
+    ample = AMPLE * max(problem.options.bore.max(initial=0.0), system.diameter.max())
     with CaseRunner(problem.file, cases, problem.most_steps) as runner:
         for engine in runner.engines:
             for link in system.pipes.tolist():
@@ -241,7 +252,7 @@ def _held_to_today(problem: SizingProblem, present: Present) -> SizingProblem:
     or EPANET cannot solve it, the largest sizes stand in for it."""
     today = present.run
     problem = replace(problem, limits=(*problem.limits, *standing.speed_limits(problem, today)))
-    if (reference := today or _with_largest(problem)) is None:
+    if (reference := today or with_largest(problem)) is None:
         return problem
     first, steps = problem.cases[0], reference.steps_in(0)
     if any(alarm.kind == CHATTERING for alarm in reference.alarms):
@@ -269,7 +280,7 @@ def _tolerated(
     failing = _cases_short_of_pressure(problem, reference)
     if is_today and any(alarm.case in failing for alarm in alarms):
         # Pipes that are too small may be the cause, unless the largest give the warning too.
-        largest = _with_largest(problem)
+        largest = with_largest(problem)
         lasting = {alarm.subject for alarm in largest.alarms} if largest else set()
         alarms = [each for each in alarms if each.case not in failing or each.subject in lasting]
     times, more = (np.inf, 0.0) if problem.asked.is_textbook else MORE_ALARMED
@@ -301,7 +312,11 @@ def _notes(system: PipeSystem, sized: Indices, asked: Requirements) -> list[str]
         )
     if system.pressure_driven:
         notes.append("the file's demands depend on pressure; the design also meets them in full")
-    if not asked.existing and any(size.action not in (None, "new") for size in asked.costs):
+    if (
+        sized.size
+        and not asked.existing
+        and any(size.action not in (None, "new") for size in asked.costs)
+    ):
         notes.append(
             "prices for replacing, twinning or lining are not used: all pipes are laid anew"
         )
@@ -312,7 +327,8 @@ def _notes(system: PipeSystem, sized: Indices, asked: Requirements) -> list[str]
             f"taken to bear any pressure, for want of a class: {listed('product', unrated)}"
         )
     sized_ids = {system.link_ids[link] for link in sized.tolist()}
-    if idle := [r.pipe for r in asked.pipe_rules if not r.fixed and r.pipe not in sized_ids]:
+    idle = [r.pipe for r in asked.pipe_rules if not r.fixed and r.pipe not in sized_ids]
+    if idle and sized_ids:
         notes.append(
             f"no rule acts on {listed('pipe', idle)}, which the pipes to size leave out: "
             "'free' in a rule has a pipe sized"

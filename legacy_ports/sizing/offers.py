@@ -25,6 +25,7 @@ from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.system import PipeSystem
 
 MAX_PRODUCTS = 200
+SERVICE_PIPE = {"m": 25.0, "ft": 1.0}  # mm or inches: the least bore, where there is no catalogue
 SAME_BORE = 0.999
 LINING_FIT = 0.05  # a lining suits a pipe whose diameter is within this share of its own
 LEAST_C_FACTOR = 10.0  # a smaller roughness is a height, for Darcy-Weisbach
@@ -102,12 +103,28 @@ def _may_omit(system: PipeSystem, links: Indices, asked: Requirements) -> Flags:
     )
 
 
+def no_options(system: PipeSystem) -> PipeOptions:
+    """For a problem in which no pipe is sized."""
+    none, no_pipes = np.zeros((0, 1)), np.zeros(0, np.intp)
+    return PipeOptions(
+        measures=(Measure("keep"),),
+        measure=none.astype(np.intp),
+        cost=none,
+        bore=none,
+        count=no_pipes,
+        leader=no_pipes,
+        present_diameter=none[:, 0],
+        present_roughness=none[:, 0],
+        hairline=HAIRLINE * SERVICE_PIPE[system.units.length],
+    )
+
+
 def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> PipeOptions:
     products = checked_catalogue(system, asked.costs)
     hairline = HAIRLINE * products[0].bore
     absent = placeholders(system, sized, products) | reopened(system, sized, asked)
     in_ground = ~absent & asked.existing
-    measures = _measures(products, asked.existing)
+    measures = all_measures(products, asked.existing)
     allowed = np.column_stack([_suits(system, sized, in_ground, asked, m) for m in measures])
     for pipe in np.flatnonzero(~allowed.any(axis=1))[:1]:
         name = system.link_ids[sized[pipe]]
@@ -154,7 +171,7 @@ def _keeps_capacity(
     return np.asarray(bore >= SAME_BORE * np.minimum(least, largest)[:, None])
 
 
-def _measures(products: Sequence[PipeSize], existing: bool) -> list[Measure]:
+def all_measures(products: Sequence[PipeSize], existing: bool) -> list[Measure]:
     """The price of a new pipe serves for replacing and twinning, unless these have their own."""
     measures = [Measure("omit"), Measure("keep")]
     has_own_prices = any(product.action in ("replace", "twin") for product in products)
@@ -205,7 +222,7 @@ def _apply_rules(
         if (pipe := number.get(system.link_numbers[rule.pipe])) is None:
             continue
         factor[pipe] = rule.price_factor
-        allowed[pipe] &= [_permits(rule, measure) for measure in measures]
+        allowed[pipe] &= [permits(rule, measure) for measure in measures]
         if not allowed[pipe].any():
             bounds = ("min_diameter", "max_diameter", "materials")
             columns = ", ".join(name for name in bounds if getattr(rule, name) not in (None, ()))
@@ -221,7 +238,7 @@ def _apply_rules(
     return factor, leader
 
 
-def _permits(rule: PipeRule, measure: Measure) -> bool:
+def permits(rule: PipeRule, measure: Measure) -> bool:
     """A rule bounds what is laid; a pipe in the ground may stay whatever its size."""
     action, product = measure
     if product is None:

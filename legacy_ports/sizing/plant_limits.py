@@ -74,7 +74,7 @@ class TankDecline(TankLimit):
     def _in_span(self, case: int, course: Course) -> Floats:
         is_late = course.seconds > self.halfway
         early = course.tank_heads[~is_late].min(axis=0)
-        floor = np.minimum(early, self.heads[case]) - self.drift * self.system.tanks.depths
+        floor = np.fmin(early, self.heads[case]) - self.drift * self.system.tanks.depths
         return np.where(is_late[course.kept, None], -floor, np.inf)
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:

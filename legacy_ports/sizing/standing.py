@@ -42,11 +42,14 @@ _SET_ASIDE = "criteria: none sets it aside"
 
 
 def standing_limits(
-    problem: SizingProblem, today: Hydraulics, as_is: Hydraulics | None
+    problem: SizingProblem, today: Hydraulics | None, as_is: Hydraulics | None
 ) -> list[Limit]:
-    """`today` is run at today's demand, and `as_is` at the demands to be served."""
+    """`today` is run at today's demand, and `as_is` at the demands to be served.
+
+    With no `today`, nothing is excused.
+    """
     asked = problem.asked
-    limits = list(_valve_limits(problem, today))
+    limits = _valve_limits(problem, today) if today else []
     if not (asked.is_textbook and asked.instants_only):
         limits += [*_head_limits(problem, today), *_tank_limits(problem, today)]
     if not asked.is_textbook and asked.energy_price is None and problem.has_real_sizes and as_is:
@@ -54,7 +57,7 @@ def standing_limits(
     return [limit for limit in limits if limit.places.size]
 
 
-def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
+def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[MaxVelocity]:
     """No pipe is a throttle. A user's own greatest velocity prevails."""
     if problem.asked.is_textbook or problem.asked.max_velocity is not None:
         return
@@ -96,21 +99,22 @@ def _present_speeds(
 def _delivers(run: Hydraulics) -> Flags:
     """By instant, whether no customer is under suction."""
     system = run.system
-    return np.asarray((run.heads >= system.elevations - UNCHANGED)[:, system.served].all(axis=1))
+    return np.asarray(~(run.heads < system.elevations - UNCHANGED)[:, system.served].any(axis=1))
 
 
-def _head_limits(problem: SizingProblem, today: Hydraulics) -> Iterator[Limit]:
+def _head_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
     system, cases, then = problem.system, problem.cases, _today(problem)
     lows, highs = pressure_limits(system, problem.asked, cases)
     lowest, highest = np.full((2, *lows.shape), np.nan)
-    for case in np.unique(today.case):
-        heads = today.heads[today.case == case]
-        lowest[case], highest[case] = heads.min(axis=0), heads.max(axis=0)
+    if today:
+        for case in np.unique(today.case):
+            heads = today.heads[today.case == case]
+            lowest[case], highest[case] = heads.min(axis=0), heads.max(axis=0)
     kinds = np.array([[case.kind] for case in cases])
 
     has_no_least = system.is_junction & np.isinf(lows) & (kinds != "rest")
     floors = np.where(has_no_least, np.fmin(system.elevations, lowest) - UNCHANGED, -np.inf)
-    words = f"no other junction below zero pressure, unless it is as low {then}"
+    words = "no other junction below zero pressure" + f", unless it is as low {then}" * bool(today)
     yield head_limit(NoSuction, system, floors, words)
 
     rise = DISCHARGE_RISE / (1.0 if system.units.metric else METRES_PER_FOOT)
@@ -119,37 +123,39 @@ def _head_limits(problem: SizingProblem, today: Hydraulics) -> Iterator[Limit]:
     yield head_limit(DischargeRise, system, np.where(is_forced, highest + rise, np.inf), words)
 
 
-def _tank_limits(problem: SizingProblem, today: Hydraulics) -> Iterator[Limit]:
+def _tank_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
     system, then, first = problem.system, _today(problem), problem.cases[0]
     if not problem.has_storage:
         return
     tanks = system.tanks
     lowest, final, spills = np.full((3, len(problem.cases), tanks.nodes.size), np.nan)
-    for case, course in today.courses.items():
+    for case, course in today.courses.items() if today else ():
         lowest[case], final[case] = course.tank_heads.min(axis=0), course.tank_heads[-1]
         spills[case] = spilled(system, course)
+    spills = np.nan_to_num(spills)
 
     keeps_water = ~(lowest <= tanks.empty_heads + EMPTY)
     reserves = np.where(keeps_water, np.fmin(tanks.empty_heads + TANK_RESERVE, lowest), -np.inf)
-    words = f"no tank empty, unless it empties {then}"
+    words = "no tank empty" + f", unless it empties {then}" * bool(today)
     if problem.asked.is_textbook:
         yield TankReserve(system, tanks.nodes, reserves, checked=(words,))
         refills = np.fmin(tanks.start_heads, final) - REFILL_SLACK * tanks.depths
-        words = f"each tank ends as high as it starts, or as it ends {then}"
+        words = "each tank ends as high as it starts" + f", or as it ends {then}" * bool(today)
         words += f", less {REFILL_SLACK:.0%} of its range"
         yield TankRefill(system, tanks.nodes, refills, checked=(words,))
         return
     lasts = f"no tank empties, spills or keeps falling in four weeks ({_SET_ASIDE})"
     yield TankReserve(system, tanks.nodes, reserves, checked=(words,), criterion=lasts)
     halfway = first.duration * first.repeats // 2
-    words = f"no tank still falling in the second half of the run, but to its least level {then}"
+    words = "no tank still falling in the second half of the run"
+    words += f", but to its least level {then}" * bool(today)
     yield TankDecline(
         system, tanks.nodes, lowest, halfway, TANK_DRIFT, checked=(words,), criterion=lasts
     )
     overflows = np.array([tank.can_overflow for tank in system.described.tanks], np.bool_)
     if overflows.any():
         brims = np.tile(np.where(overflows, tanks.full_heads + FULL, np.inf), (len(lowest), 1))
-        words = f"no tank spilling, but as it does {then}"
+        words = "no tank spilling" + f", but as it does {then}" * bool(today)
         yield TankSpill(
             system, tanks.nodes, brims, (1 + SPILL_RISE) * spills, checked=(words,), criterion=lasts
         )

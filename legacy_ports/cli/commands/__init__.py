@@ -2,6 +2,7 @@
 
 JOBS = {
     "size or analyse your own EPANET network": {
+        "audit": "list what is wrong with an EPANET network, by your limits",
         "design": "find least-cost pipe sizes for an EPANET network",
         "branched": "design a tree's pipes, classes and pump head or tank height, exactly",
         "compare": "size one network by every method that applies, side by side",

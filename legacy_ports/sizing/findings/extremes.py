@@ -132,12 +132,15 @@ def by_node(
     return results
 
 
-def by_link(problem: SizingProblem, run: Hydraulics, works: Sequence[Work]) -> list[LinkResult]:
+def by_link(
+    problem: SizingProblem, run: Hydraulics, works: Sequence[Work], earlier: SizingProblem | None
+) -> list[LinkResult]:
+    """`earlier` is posed on the network before the works, if there were any."""
     system, speeds = run.system, velocities(run)
     fastest, drops = first_least(-speeds), system.drops(run.heads)
     is_shut, binding = (run.status == LinkState.CLOSED).all(axis=0), _binding_limits(problem, run)
     laid = {work.link: work for work in works if work.kind == "pipe"}
-    present = _present_diameters(problem)
+    present = _present_diameters(earlier) if earlier else {}
     results = []
     for link, name in enumerate(system.link_ids):
         result = LinkResult(
@@ -210,7 +213,7 @@ def by_tank(
     tanks = []
     for tank in problem.system.described.tanks:
         name = problem.system.node_ids[tank.node]
-        levels, present = after.tank_levels[name], before.tank_levels[name] if before else None
+        levels, present = after.tank_levels[name], before.tank_levels.get(name) if before else None
         summary = TankLevels(
             id=name,
             min_level=tank.min_level,

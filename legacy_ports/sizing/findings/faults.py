@@ -29,6 +29,11 @@ class Breach(NamedTuple):
     place: str = ""
     case: int = 0
     criterion: str = ""  # the default criterion that it falls under, if the user did not ask for it
+    name: str = ""  # of the limit or the warning
+    is_node: bool = False
+    instant: int = 0
+    at: int = 0  # the place's number among the limit's
+    margin: float = 0.0
 
 
 def breaches(audited: Audited) -> list[Breach]:
@@ -38,7 +43,14 @@ def breaches(audited: Audited) -> list[Breach]:
         return [Breach(np.inf, "EPANET unable to solve the network")]
     alarms = {(alarm.kind, alarm.place): alarm for alarm in reversed(problem.new_alarms(run))}
     found = [
-        Breach(np.inf, f"EPANET warning that {alarm_words(problem, run, alarm)}")
+        Breach(
+            np.inf,
+            f"EPANET warning that {alarm_words(problem, run, alarm)}",
+            place=alarm.place,
+            name=f"EPANET warning: {alarm.kind}",
+            is_node=_SUBJECTS.get(alarm.kind) == "node",
+            instant=alarm.first_instant,
+        )
         for alarm in reversed(alarms.values())
         if alarm.kind != WarningKind.DISCONNECTED.value or not _is_served(run, alarm.place)
     ]
@@ -52,7 +64,9 @@ def breaches(audited: Audited) -> list[Breach]:
                 int(run.case[instant]),
                 _criterion(problem, run, limit, margins[:, at]),
             )
-            found.append(Breach(gap, text, number, limit.place_id(at), case, criterion))
+            is_node = limit.quantity == "head" and limit.owners is None
+            where = limit.name, is_node, instant, at, margin
+            found.append(Breach(gap, text, number, limit.place_id(at), case, criterion, *where))
     return sorted(found, key=lambda breach: -breach.gap)
 
 

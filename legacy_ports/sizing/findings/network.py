@@ -11,11 +11,10 @@ from cardio.network.graph import Floats
 from legacy_ports.hydraulics import Audit, FlowState
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.extremes import tightest_instant
-from legacy_ports.sizing.findings.faults import breaches
 from legacy_ports.sizing.run import Hydraulics
 
 
-def audit_of(audited: Audited, run: Hydraulics, margins: Floats, scope: str) -> Audit:
+def audit_of(run: Hydraulics, margins: Floats, scope: str, faults: tuple[str, ...]) -> Audit:
     """`margins` are [instant, node], against the pressure limits given."""
     system, (instant, _) = run.system, tightest_instant(margins)
     closed = np.flatnonzero(run.status[instant] == LinkState.CLOSED)
@@ -29,7 +28,6 @@ def audit_of(audited: Audited, run: Hydraulics, margins: Floats, scope: str) -> 
     by_node = {node: margin for node, margin in least if np.isfinite(margin)}
     node = min(by_node, key=by_node.__getitem__, default=None)
     margin = None if node is None else by_node[node]
-    faults = tuple(breach.text for breach in breaches(audited))
     return Audit(margin, node, by_node, system.units.length, state, (), scope, faults)
 
 

@@ -6,6 +6,7 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.results import Design
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings import extremes
+from legacy_ports.sizing.findings.deficiencies import deficiencies
 from legacy_ports.sizing.findings.inputs import input_tables
 from legacy_ports.sizing.findings.network import audit_of, network_of
 from legacy_ports.sizing.findings.verdict import verdict
@@ -31,7 +32,8 @@ def design_of(
     tightest, _ = extremes.tightest_instant(margins)
     tightest_when = extremes.when(problem, run, tightest) if np.isfinite(margins).any() else None
     said = verdict(audited, run, tightest_when, before)
-    audit = audit_of(audited, run, margins, said.scope)
+    found = deficiencies(audited)
+    audit = audit_of(run, margins, said.scope, tuple(each.text for each in found))
     sized, works = pipes_and_works(problem, layout, audited)
     operation = extremes.operation(problem, run)
     present_operation = extremes.operation(problem, before)
@@ -41,12 +43,13 @@ def design_of(
         method=method,
         units=problem.system.units,
         all_nodes=extremes.by_node(problem, run, margins, before),
-        all_links=extremes.by_link(problem, run, works),
+        all_links=extremes.by_link(problem, run, works, problem),
         total_cost=capital_cost(problem, layout),
         cost_basis="in the currency of the prices",
         works=works,
         audit=audit,
         verdict=said,
+        deficiencies=found,
         network=network_of(audited, run, tightest, audit.state),
         warnings=problem.notes,
         file=audited.file,

@@ -1,0 +1,59 @@
+"""Auditing an EPANET network: arguments in, result out."""
+
+from typing import Any
+
+from cardio.files import FilePath
+from legacy_ports.audit.examination import examine
+from legacy_ports.audit.summary import result_of
+from legacy_ports.results import Design
+from legacy_ports.sizing.declared import Kind
+from legacy_ports.sizing.inputs import NetworkSource, kinds_of, network_of, read_inputs, takes_study
+from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
+
+_AGAINST = Kind("FILE", "str", str, is_file=lambda _: True)
+
+
+@takes_study("audit", kinds_of(Requirements) | {"against": _AGAINST})
+def audit(
+    network: NetworkSource | None = None,
+    *,
+    against: NetworkSource | None = None,
+    study: FilePath | None = None,
+    **requirements: Any,
+) -> Design:
+    """Set an EPANET network against the limits, cases and criteria of `design`.
+
+    Parameters
+    ----------
+    network : path or InpFile
+        An EPANET network. In its place, give the tables `nodes` and `links`.
+    against : path or InpFile, optional
+        The network before the works. With `costs`, the difference is priced as a works list.
+    study : path, optional
+        A TOML file that gives any argument that is not given here.
+    **requirements
+        Any field of `Requirements`. With no limit on pressure, every customer needs 14 m (20 psi).
+
+    Returns
+    -------
+    Design
+        With its `deficiencies`, worst first. It is returned even if there are some.
+
+    Raises
+    ------
+    InputError
+        If a network, a table or an argument is unsound.
+    NoSolution
+        If EPANET cannot solve the network.
+
+    Examples
+    --------
+    >>> result = audit("fixtures/design/town.inp", min_pressure=40)
+    >>> result.audit.feasible, result.deficiencies[0].limit
+    (False, 'least pressure')
+    """
+    network, requirements = read_inputs(network, kinds_of(Requirements), requirements)
+    if requirements.get("min_pressure") is None and not requirements.get("pressures"):
+        requirements |= {"min_pressure": EMERGENCY_PRESSURE, "demand_nodes_only": True}
+    asked = Requirements(**requirements)
+    return result_of(examine(network, asked, None if against is None else network_of(against)))

@@ -1,0 +1,121 @@
+"""Running the audited network through its cases, beside any earlier one."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cardio.epanet.inpfile import InpFile
+from cardio.network.graph import Flags
+from legacy_ports.audit import changes, precedent
+from legacy_ports.audit.pricing import NoPrice, Priced, Pricing
+from legacy_ports.common.errors import NoSolution
+from legacy_ports.sizing.audit import Audited, audit_as_is
+from legacy_ports.sizing.criteria import given_limits
+from legacy_ports.sizing.define import Present, define, pose
+from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.run import Hydraulics
+
+
+class Examined(NamedTuple):
+    """`strict` is the same run, judged with no excuse from the earlier network, `present`."""
+
+    audited: Audited
+    strict: Audited
+    run: Hydraulics
+    present: Present | None
+    priced: Priced | None
+    notes: list[str]
+
+
+def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> Examined:
+    present = None if against is None else define(against, asked, sizing=bool(asked.costs))[1]
+    problem = _posed(network, asked, present)
+    system = problem.system
+    earlier = present.as_is.problem if present else _priced_anew(network, asked) or problem
+    routes = changes.routes(system, earlier.system)
+    joints = changes.joints(system, routes)
+    problem = _without_fires(problem, {*earlier.no_hydrants, *(system.node_ids[n] for n in joints)})
+    audited = audit_as_is(problem, problem.file)
+    if (run := audited.run) is None:
+        raise NoSolution(f"EPANET cannot solve {network.name}")
+
+    notes, priced, is_built = [], None, _is_built(problem, earlier)
+    if earlier.sized.size:
+        greatest = (run.heads - system.elevations)[problem.is_intact[run.case]].max(axis=0)
+        pressures = greatest[system.described.link_nodes].max(axis=1)
+        pricing = Pricing(system, earlier, routes, is_built, pressures)
+        try:
+            priced = pricing.works_list() if present else pricing.priced(anew=True)
+        except NoPrice as error:
+            if present:
+                raise
+            notes.append(f"not priced: {error}")
+    if priced and (plant := changes.changed_plant(system, earlier.system)):
+        notes.append(f"new or changed, and not in the total cost: {', '.join(plant)}")
+    _describe_pipes(run, earlier, is_built, priced)
+
+    strict = precedent.exempting(precedent.without_excuses(problem), joints)
+    judged = precedent.exempting(precedent.held_to(problem, present), joints) if present else strict
+    return Examined(
+        replace(audited, problem=judged),
+        replace(audited, problem=strict),
+        run,
+        present,
+        priced,
+        notes,
+    )
+
+
+def _posed(network: InpFile, asked: Requirements, present: Present | None) -> SizingProblem:
+    """A file that `design` wrote for growth has its demands grown already."""
+    if present and asked.growth != 1:
+        as_it_stands = pose(network, asked, sizing=False, is_grown=True)
+        own, grown = (
+            each.system.described.options.demand_multiplier
+            for each in (as_it_stands, present.as_is.problem)
+        )
+        if np.isclose(own, grown):
+            return as_it_stands
+    return pose(network, asked, sizing=False)
+
+
+def _priced_anew(network: InpFile, asked: Requirements) -> SizingProblem | None:
+    """With prices and nothing to set it against, a network is its own earlier self."""
+    return pose(network, asked) if asked.costs and not asked.existing else None
+
+
+def _without_fires(problem: SizingProblem, nodes: set[str]) -> SizingProblem:
+    """Where `design` has no hydrant, a fire counts only if it was given by name."""
+    nodes -= {fire.node for fire in problem.asked.fire_flows}
+    cases = tuple(case for case in problem.cases if case.fire_node not in nodes)
+    if len(cases) == len(problem.cases):
+        return problem
+    problem = replace(problem, cases=cases)
+    return replace(problem, limits=tuple(given_limits(problem)))
+
+
+def _is_built(problem: SizingProblem, earlier: SizingProblem) -> Flags:
+    """By link. A token diameter is no pipe; nor is a closed one that need not be built."""
+    system = problem.system
+    optional = {earlier.system.link_ids[k] for k in earlier.sized[earlier.options.may_omit]}
+    may_omit = np.array([name in optional for name in system.link_ids])
+    is_real = system.diameter >= earlier.options.placeholder
+    return np.asarray(~system.is_pipe | (is_real & ~(system.closed & may_omit)))
+
+
+def _describe_pipes(
+    run: Hydraulics, earlier: SizingProblem, is_built: Flags, priced: Priced | None
+) -> None:
+    """Tell the limits which pipes are there, which must scour themselves, and their classes."""
+    system, pipes = run.system, run.pipes
+    pipes.built[:] = is_built
+    pipes.fastest[~is_built] = 0.0
+    asked = earlier.asked
+    fixed = {rule.pipe: rule.fixed for rule in asked.pipe_rules if rule.fixed is not None}
+    chosen = set(system.link_ids if asked.pipes is None else asked.pipes)
+    scours = np.array([not fixed.get(name, name not in chosen) for name in system.link_ids])
+    pipes.slowest[:] = pipes.fastest * scours * ~system.closed
+    for work in priced.works if priced else ():
+        pipes.rating[system.link_numbers[work.link]] = work.max_pressure_head or np.inf

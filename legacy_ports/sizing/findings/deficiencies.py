@@ -1,0 +1,76 @@
+"""Each breach of a limit as a `Deficiency`: the value found, the value required, and the unit."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from legacy_ports.results import Deficiency
+from legacy_ports.sizing import limits, plant_limits
+from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.cases import SECONDS_PER_HOUR
+from legacy_ports.sizing.findings.faults import Breach, breaches
+from legacy_ports.sizing.limits import RATIO_WEIGHT, Limit
+from legacy_ports.sizing.run import Hydraulics
+
+
+class _Reading(NamedTuple):
+    value: float
+    required: float
+    unit: str
+
+
+def deficiencies(audited: Audited) -> tuple[Deficiency, ...]:
+    """Worst first: EPANET's warnings, tanks and energy, and then the rest by their shortfall."""
+    run = audited.run
+    assert run is not None
+    return tuple(_deficiency(audited, run, breach) for breach in breaches(audited))
+
+
+def _deficiency(audited: Audited, run: Hydraulics, breach: Breach) -> Deficiency:
+    problem, instant = audited.problem, breach.instant
+    found = Deficiency(
+        id=breach.place,
+        place="network" if not breach.place else "node" if breach.is_node else "link",
+        limit=breach.name,
+        case=problem.cases[run.case[instant]].name,
+        hour=int(run.seconds[instant]) / SECONDS_PER_HOUR,
+        text=breach.text,
+    )
+    if breach.limit is None:
+        return found
+    limit = problem.limits[breach.limit]
+    if limit.quantity == "energy":
+        found = replace(found, id="", place="network")
+    if (reading := _reading(limit, run, instant, breach.at, breach.margin)) is None:
+        return found
+    value, required = float(reading.value), round(float(reading.required), 9)
+    margin = -abs(value - required)
+    return replace(found, value=value, required=required, margin=margin, unit=reading.unit)
+
+
+def _reading(
+    limit: Limit, run: Hydraulics, instant: int, at: int, margin: float
+) -> _Reading | None:
+    system, case, place = run.system, int(run.case[instant]), limit.places[at]
+    length, excess = system.units.length, 1 - margin / RATIO_WEIGHT
+    match limit:
+        case limits.MaxVelocity():
+            return _Reading(excess * limit.by_place[at], limit.by_place[at], f"{length}/s")
+        case limits.MinVelocity():
+            return _Reading((2 - excess) * limit.velocity, limit.velocity, f"{length}/s")
+        case limits.MaxGradient():
+            return _Reading(excess * limit.gradient, limit.gradient, "in 1,000")
+        case plant_limits.MaxEnergy():
+            return _Reading(run.energy_in(case), limit.allowed[case], "kWh a day")
+        case plant_limits.ValveDelivery():
+            return _Reading(run.flows[instant, place], limit.flows[at], system.units.name)
+        case plant_limits.TankSpill():
+            area, spilled = system.described.tanks[at].area, plant_limits.spilled
+            volumes = spilled(system, run.courses[case])[at], limit.spills[case, at]
+            return _Reading(area * volumes[0], area * volumes[1], f"{length}³ a day")
+    if limit.quantity != "head":
+        return None
+    pressure = run.heads[instant, place] - system.elevations[place]
+    if isinstance(limit, plant_limits.TankReserve):
+        return _Reading(pressure, limit.heads[case, at] - system.elevations[place], length)
+    sense = limit.sense if isinstance(limit, limits.HeadLimit) else -1.0
+    return _Reading(pressure, pressure - sense * margin, length)

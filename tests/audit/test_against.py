@@ -1,0 +1,67 @@
+"""A design passes the audit at its own price, and a user's own works are priced."""
+
+from pathlib import Path
+
+import pytest
+
+from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
+from cardio.errors import InputError
+from cardio.sizing import PipeSize, read_costs
+from legacy_ports.audit import audit
+from legacy_ports.design import design
+from legacy_ports.sizing.inputs import network_of
+
+TOWN, COSTS = "fixtures/design/town.inp", "fixtures/design/costs.csv"
+CATALOGUE, RULES = "fixtures/design/catalogue.csv", "fixtures/design/pipe_rules.csv"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"costs": CATALOGUE, "pipe_rules": RULES},
+        {"costs": COSTS, "split": True, "fire_everywhere": 5, "steady": True},
+        {"costs": CATALOGUE, "existing": True, "growth": 1.9, "steady": True},
+        {"costs": [PipeSize(0, 0), *read_costs(COSTS)], "steady": True, "max_gradient": 20},
+        {"costs": COSTS, "pipes": ["2", "9"], "steady": True},
+    ],
+    ids=["classes", "tapers", "growth", "left out", "two pipes"],
+)
+def test_a_design_passes_at_its_own_price(options):
+    designed = design(TOWN, min_pressure=25, starts=1, **options)
+    audited = audit(designed.file, against=TOWN, min_pressure=25, **options)
+    assert audited.deficiencies == ()
+    assert audited.total_cost == pytest.approx(designed.total_cost)
+    assert audited.works
+    assert [(w.link, w.action, w.product) for w in audited.works] == [
+        (w.link, w.action, w.product) for w in designed.works
+    ]
+
+
+def relaid(pipe, diameter, length):
+    edit = PipeEdit((Segment(diameter, length),), 130, (0, 0))
+    return edit_pipes(network_of(TOWN), {pipe: edit})
+
+
+@pytest.mark.parametrize(("diameter", "price"), [(200, 112), (100, 54)])
+def test_only_the_difference_is_priced(diameter, price):
+    after, _ = add_twins(relaid("9", diameter, 520), {"1": Segment(150, 1400)})
+    result = audit(after, against=TOWN, costs=COSTS, min_pressure=20)
+    assert [(w.pipe, w.action) for w in result.works] == [("1", "twin"), ("9", "replace")]
+    assert result.total_cost == 1400 * 79 + 520 * price
+    alone = audit(relaid("9", diameter, 520), against=TOWN, costs=COSTS, min_pressure=20)
+    assert alone.total_cost == 520 * price
+
+
+def test_a_size_without_a_price_is_named():
+    with pytest.raises(InputError, match="pipe 9 is of 175 mm"):
+        audit(relaid("9", 175, 520), against=TOWN, costs=COSTS)
+
+
+def test_a_fast_pipe_is_excused_only_by_an_earlier_network(tmp_path):
+    text = Path(TOWN).read_text().replace("Valve    330     200", "Valve    5       60")
+    (throttled := tmp_path / "throttled.inp").write_text(text)
+    alone = audit(throttled, min_pressure=0)
+    assert ("16", "velocity") in [(each.id, each.limit) for each in alone.deficiencies]
+    excused = audit(throttled, against=throttled, min_pressure=0)
+    assert "16" not in [each.id for each in excused.deficiencies]
+    assert "16" in [each.id for each in excused.standing_deficiencies]
