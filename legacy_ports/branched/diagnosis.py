@@ -37,7 +37,10 @@ def ceiling(problem: BranchedProblem) -> Ceiling:
     weakest = int(sizing.sized[by_pipe.argmin()])
     if by_pipe.min() < lift.least - ROUNDING:
         pressure = static[network.link_nodes[weakest]].max()
-        large_enough = "" if problem.slow_enough.all() else " that is large enough"
+        a_smaller_would = problem.greatest_lifts[by_pipe.argmin()].max() >= lift.least - ROUNDING
+        large_enough = (
+            f" large enough for {problem.max_velocity:g} {unit}/s" if a_smaller_would else ""
+        )
         raise NoSolution(
             f"no product{large_enough} bears the static pressure of {pressure:.2f} {unit} in pipe "
             f"{network.link_ids[weakest]}; it needs a higher class or a break-pressure tank"

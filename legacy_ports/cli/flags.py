@@ -9,7 +9,8 @@ from legacy_ports.common.errors import NoSolution
 
 
 def naming_flags(text: str, arguments: Sequence[str]) -> str:
-    """An argument whose name is a plain word counts only where it heads the message."""
+    """An argument whose name is a plain word counts only where it heads the message, or is set."""
+    text = re.sub(rf'\b({"|".join(arguments)})="(\w+)"', r"--\1 \2", text)
     anywhere = [rf"\b{name}\b" for name in arguments if "_" in name]
     leading = [rf"^{name}(?=: )" for name in arguments]
     return re.sub("|".join(anywhere + leading), lambda name: "--" + name[0].replace("_", "-"), text)

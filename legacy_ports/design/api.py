@@ -22,10 +22,11 @@ from legacy_ports.design.resilience.front import Sought, seek
 from legacy_ports.design.resilience.goal import Goal, Point
 from legacy_ports.design.result import DesignResult
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
-from legacy_ports.design.search.multistart import Effort, Progress, search
-from legacy_ports.design.search.rules import first_designs
+from legacy_ports.design.search.multistart import Effort, Found, Progress, search
+from legacy_ports.design.search.rules import first_designs, present_design
 from legacy_ports.design.summary import result_of
 from legacy_ports.design.trials.simulator import Simulator
+from legacy_ports.results import CostBound
 from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.define import Present, define
 from legacy_ports.sizing.inputs import NetworkSource, kinds_of, read_inputs, takes_study
@@ -130,6 +131,10 @@ def design(
     end = end_of_proof = began + (math.inf if time_limit is None else time_limit)
     if bound and goal.needs_search:
         raise InputError("bound: is for the least cost alone, without regard to resilience")
+    if not goal.needs_search and (untouched := _without_work(present)):
+        nothing, audited = untouched
+        free = CostBound(0.0, 0.0, True, "nothing is cheaper than no work") if bound else None
+        return result_of(present, Sought(goal, Found(nothing, (), "no work")), audited, free, seed)
     if bound and not obstacle(problem):
         end, end_of_proof = _shared_with_the_proof(began, time_limit, open_ended, problem)
 
@@ -176,6 +181,18 @@ def _shared_with_the_proof(
     in_all = in_all if open_ended else time_limit
     usual = SMALL_NETWORK_SECONDS if small else DEFAULT_SECONDS
     return began + min(usual, SEARCH_SHARE * in_all), began + in_all
+
+
+def _without_work(present: Present) -> tuple[Candidate, Audited] | None:
+    """The pipes in the ground and no others, if they hold and nothing could be saved on energy."""
+    problem = present.as_is.problem
+    if not problem.asked.existing or problem.objective.energy_worth or present.as_is.shortfall:
+        return None
+    kept = present_design(problem, present.as_is.run, problem.present)
+    if problem.options.cost_of(kept) > 0:
+        return None
+    audited = audit_layout(problem, whole(problem, kept))
+    return None if audited.shortfall else (whole_candidate(problem, kept, audited), audited)
 
 
 def _first_candidate(present: Present, clock: Clock) -> tuple[Candidate, Audited, float]:

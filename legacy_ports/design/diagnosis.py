@@ -15,6 +15,7 @@ from legacy_ports.sizing.limits import HeadLimit, MinPressure, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.sizing.standing import ENERGY_RISE, SERVICE_SPEED
+from legacy_ports.sizing.system import PipeSystem
 
 FAULTS_SHOWN = 20
 FEW_STARTS = 4
@@ -42,10 +43,10 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
     largest = audit_layout(problem, whole(problem, largest_design(problem, closest.run)))
     lines.append(f"the largest sizes leave {_at_the_same_place(largest, faults[0])}")
     if today:
-        lines.append(f"the present network fails too, with {today[0].text}")
-    lines += _barring_criterion(faults, breaches(largest)) or _beyond_pipes(
-        problem, faults[0], largest
-    )
+        grown = " under the growth" * (problem.asked.growth != 1)
+        lines.append(f"the present network fails too{grown}, with {today[0].text}")
+    incurable = _beyond_pipes(problem, faults, largest)
+    lines += incurable + _barring_criterion(faults, breaches(largest))
     if any(f.limit is not None and problem.cases[f.case].only_if_twinned for f in faults):
         lines.append(
             "a twinned pipe must serve with either conduit closed, though the closure of a single "
@@ -58,7 +59,7 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
         )
     if reason := _CUT_SHORT.get(found.ending):
         lines.append(reason)
-    elif found.ending == "time" and len(found.costs) < FEW_STARTS:
+    elif found.ending == "time" and len(found.costs) < FEW_STARTS and not incurable:
         lines.append("the time ran out before the search was under way; allow more")
     if _idle_failures(problem, faults):
         lines.append(
@@ -75,19 +76,31 @@ def _barring_criterion(*by_design: list[Breach]) -> list[str]:
     return []
 
 
-def _beyond_pipes(problem: SizingProblem, fault: Breach, largest: Audited) -> list[str]:
-    """A sentence, if the fault stands with the largest pipes and with far wider ones."""
-    if fault.limit is None or not isinstance(problem.limits[fault.limit], HeadLimit):
+def _beyond_pipes(problem: SizingProblem, faults: list[Breach], largest: Audited) -> list[str]:
+    """A sentence on the worst fault that stands with the largest pipes and with far wider ones."""
+    lasting = {(fault.limit, fault.place) for fault in breaches(largest)}
+    suspects = [
+        (limit, fault.place)
+        for fault in faults
+        if fault.limit is not None
+        and (fault.limit, fault.place) in lasting
+        and isinstance(limit := problem.limits[fault.limit], HeadLimit)
+    ]
+    if not suspects or (run := ample_run(problem, problem.cases)) is None:
         return []
-    if not any(
-        (other.limit, other.place) == (fault.limit, fault.place) for other in breaches(largest)
-    ):
-        return []
-    limit, system = problem.limits[fault.limit], problem.system
-    node = system.node_numbers[fault.place]
-    run = ample_run(problem, problem.cases)
-    if run is None or not broken(limit.margins(run)[:, limit.places == node]).any():
-        return []
+    system = problem.system
+    failing = {limit: limit.places[broken(limit.margins(run)).any(axis=0)] for limit, _ in suspects}
+    for limit, place in suspects:
+        if (node := system.node_numbers[place]) in failing[limit]:
+            return [
+                f"no pipe can cure this: {place} fails even through pipes that lose next to no "
+                f"head. The cause lies with {' or '.join(_feeds(system, node)[:MOST_NAMED])}"
+            ]
+    return []
+
+
+def _feeds(system: PipeSystem, node: int) -> list[str]:
+    """The pumps, valves and sources that set the heads in a node's pressure zone."""
     zones = system.graph.only(system.is_pipe).parts()
     in_zone, kinds = zones == zones[node], system.described.node_kinds
     feeds = np.flatnonzero(~system.is_pipe & in_zone[system.graph.end]).tolist()
@@ -95,11 +108,7 @@ def _beyond_pipes(problem: SizingProblem, fault: Breach, largest: Audited) -> li
         f"{'pump' if link in system.pumps else 'valve'} {system.link_ids[link]}" for link in feeds
     ]
     sources = np.flatnonzero(in_zone & ~system.is_junction).tolist()
-    causes += [f"{kinds[source].value} {system.node_ids[source]}" for source in sources]
-    return [
-        f"no pipe can cure this: {fault.place} fails even through pipes that lose next to no head. "
-        f"The cause lies with {' or '.join(causes[:MOST_NAMED])}"
-    ]
+    return causes + [f"{kinds[source].value} {system.node_ids[source]}" for source in sources]
 
 
 def _at_the_same_place(largest: Audited, fault: Breach) -> str:

@@ -62,7 +62,7 @@ class DesignResult(Design):
     costs : tuple of float or None
         The least cost, with any energy, after each start.
     seed : int
-    ending : {"starts", "time", "no progress", "interrupted", "process lost"}
+    ending : {"starts", "time", "no progress", "interrupted", "process lost", "no work"}
     evaluations : int
         How many trial designs EPANET solved.
     resilience, todini : float or None

@@ -22,6 +22,7 @@ from legacy_ports.sizing.problem import SizingProblem
 
 _ENDINGS = {
     "starts": "as many as asked",
+    "no work": "for no work is needed",
     "time": "until the time limit",
     "no progress": "until no more gain came",
     "interrupted": "until interrupted",
@@ -91,6 +92,7 @@ def result_of(
 
 def _against_today(result: DesignResult) -> Iterator[Figure]:
     verdict = f"they {'meet' if result.present_feasible else 'do not meet'} the limits"
+    verdict += " with the growth" * (result.requirements.growth != 1)
     cost, saving = result.present_cost, result.saving
     if not any(link.present_diameter for link in result.all_links):
         return
@@ -121,6 +123,8 @@ def _data(result: DesignResult) -> dict[str, Any]:
 
 
 def _repeatability(found: Found, seed: int) -> str:
+    if found.ending == "no work":
+        return "No search was made, for the network holds as it is."
     starts = f"The search made {counted(len(found.costs), 'start')} from seed {seed}"
     if found.ending == "starts":
         return (

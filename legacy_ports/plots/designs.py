@@ -53,8 +53,8 @@ def _verdict(design: Design) -> list[str]:
     """The listing's, never without its scope."""
     verdict, faults = design.verdict, design.audit.faults
     word = f"Audit: {audit_word(design)} {verdict.scope}{': ' + faults[0] if faults else ''}."
-    if verdict.week_fault:
-        word += f" Run for a week, it FAILS, with {verdict.week}."
+    if verdict.reservation:
+        word += f" Caution: {verdict.reservation}."
     if fastest := max(design.links, key=lambda link: link.velocity or 0.0, default=None):
         speed = f"{fastest.velocity:.2f} {design.units.length}/s"
         word += f" The fastest pipe is {short(fastest.id)}, at {speed}."

@@ -38,14 +38,11 @@ def _energy(design: Design) -> Iterator[Figure]:
     if (energy := design.energy) is None:
         return
     basis = "" if design.operation else ", were the first case to last all day"
-    before = "" if energy.before is None else f"; {energy.before:,.1f} before sizing"
-    if before and energy.growth != 1:
-        before += ", with the same growth"
+    then = "before sizing" + ", at today's demand" * (energy.growth != 1)
+    before = "" if energy.before is None else f"; {energy.before:,.1f} {then}"
     yield Figure("Pumping energy", energy.after, f"kWh a day{basis}{before}", digits=1)
     if energy.worth_after is not None:
-        before = (
-            "" if energy.worth_before is None else f"; {energy.worth_before:,.2f} before sizing"
-        )
+        before = "" if energy.worth_before is None else f"; {energy.worth_before:,.2f} {then}"
         yield Figure("Present worth", energy.worth_after, f"of {energy.terms}{before}")
         yield Figure("Whole-life cost", design.whole_life_cost)
 

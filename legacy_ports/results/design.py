@@ -18,8 +18,6 @@ DETERMINISTIC = (
     "versions give the same design."
 )
 
-HOLDS = "holds"
-
 Kind = TypeVar("Kind", bound="Design")
 
 
@@ -85,13 +83,9 @@ class Verdict:
     not_checked: tuple[str, ...]
     tightest_when: str | None = None
     standing_warnings: tuple[str, ...] = ()  # EPANET's, which the present network gives too
-    week: str | None = None  # "holds", if it does so in a run of a week or more
+    week: Literal["holds"] | None = None  # if it does so in a run of a week or more
     reservation: str | None = None  # why a design that passes should not be built as it is
     lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off
-
-    @property
-    def week_fault(self) -> str | None:
-        return None if self.week == HOLDS else self.week
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,6 +18,7 @@ from legacy_ports.sizing.system import PipeSystem
 MOST_HOURS = 200
 SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 24 * SECONDS_PER_HOUR
+SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
 LONG_RUN = 28 * SECONDS_PER_DAY
 LOW_DEMAND = 0.5  # of the mean: an hour of no more stands for the night
 
@@ -66,6 +67,17 @@ def at_rest() -> DesignCase:
     return DesignCase("at rest", "rest", tanks="full")
 
 
+def least_span(system: PipeSystem, asked: Requirements) -> int:
+    """The duration given. By default a file's is not trusted to be long enough: a day is run at
+    least and, where no tank makes that slow, the longest pattern up to a week."""
+    if asked.duration is not None:
+        return round(asked.duration * SECONDS_PER_HOUR)
+    if asked.is_textbook or asked.instants_only:
+        return 0
+    cycle = 0 if system.tanks.nodes.size else min(system.schedule.cycle, SECONDS_PER_WEEK)
+    return max(SECONDS_PER_DAY, cycle)
+
+
 def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
     """The run over time or else the peak, then any other hours, and what the criteria add."""
     schedule = system.schedule
@@ -74,7 +86,10 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
         cases = [span(round(asked.duration * SECONDS_PER_HOUR), lasting=lasting)]
     elif schedule.varies and not asked.instants_only:
         cycle = SECONDS_PER_DAY if system.tanks.nodes.size else max(SECONDS_PER_DAY, schedule.cycle)
-        cases = [span(schedule.duration or cycle, lasting=lasting)]
+        own = schedule.duration or cycle
+        cases = [span(max(own, system.least_span), lasting=lasting)]
+        if lasting and own < system.least_span:
+            cases.append(span(own, lasting=True))
     elif peak is None:
         cases = [DesignCase("base demand")]
     else:

@@ -60,8 +60,7 @@ def pose(
         system, notes = pipe_system(engine.description, file.name), tuple(engine.notes)
     refuse_unsound(system)
     asked.quantities(system.units, system.specific_gravity)  # refuses any that is unsound
-    if asked.duration is not None:
-        system = replace(system, least_span=round(asked.duration * design_cases.SECONDS_PER_HOUR))
+    system = replace(system, least_span=design_cases.least_span(system, asked))
     sized = offers.sized_links(system, asked) if sizing else np.zeros(0, np.intp)
     options = offers.pipe_options(system, sized, asked) if sizing else offers.no_options(system)
     is_reopened = offers.reopened(system, sized, asked) if sizing else np.zeros(0, np.bool_)
@@ -320,7 +319,7 @@ def _notes(system: PipeSystem, sized: Indices, asked: Requirements) -> list[str]
         notes.append(
             "prices for replacing, twinning or lining are not used: all pipes are laid anew"
         )
-    products = [size for size in asked.costs if size.diameter]
+    products = [size for size in asked.costs if size.diameter and size.action != "line"]
     unrated = [product.label for product in products if not product.max_pressure_head]
     if 0 < len(unrated) < len(products):
         notes.append(

@@ -24,6 +24,7 @@ from legacy_ports.sizing.declared import (
 )
 
 DEFAULT_CRITERIA, NO_CRITERIA = "default", "none"
+SET_ASIDE = f'criteria="{NO_CRITERIA}" sets it aside'
 EMERGENCY_PRESSURE = "14m"  # 20 psi: the default least in a fire and in an outage
 MAX_HOUR = 100_000
 

@@ -24,6 +24,7 @@ from legacy_ports.sizing.plant_limits import (
     spilled,
 )
 from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.requirements import SET_ASIDE
 from legacy_ports.sizing.run import Hydraulics
 
 SERVICE_SPEED = {"m": 3.0, "ft": 10.0}  # a second
@@ -37,8 +38,6 @@ REFILL_SLACK = 0.01  # of a tank's range, in the textbook problem
 VALVE_SHARE = 0.95  # of its present least flow, for a valve that is short of its setting
 UNCHANGED = 0.005  # ft or m: a present least pressure is kept if it prints the same
 SAME_SPEED = 1.002  # times a present speed: a pipe that is left alone is not failed by rounding
-
-_SET_ASIDE = "criteria: none sets it aside"
 
 
 def standing_limits(
@@ -67,8 +66,8 @@ def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[M
         if not applies.any():
             continue
         faster = _present_speeds(problem, today, applies, usual[unit]) if today else {}
-        speed = f"{usual[unit]:.3g} {unit}/s{when}"
-        words = f"a velocity of at most {speed} in every pipe"
+        speed = f"{usual[unit]:.3g} {unit}/s"
+        words = f"a velocity of at most {speed} in every pipe{when}"
         yield MaxVelocity(
             system,
             system.pipes,
@@ -76,7 +75,7 @@ def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[M
             usual[unit],
             faster,
             checked=(words + ", or its speed today if that is more" * bool(faster),),
-            criterion=f"no pipe runs faster than {speed} (max_velocity sets another limit)",
+            criterion=f"no pipe runs faster than {speed}{when} (max_velocity sets another limit)",
         )
 
 
@@ -144,7 +143,7 @@ def _tank_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[L
         words += f", less {REFILL_SLACK:.0%} of its range"
         yield TankRefill(system, tanks.nodes, refills, checked=(words,))
         return
-    lasts = f"no tank empties, spills or keeps falling in four weeks ({_SET_ASIDE})"
+    lasts = f"no tank empties, spills or keeps falling in four weeks ({SET_ASIDE})"
     yield TankReserve(system, tanks.nodes, reserves, checked=(words,), criterion=lasts)
     halfway = first.duration * first.repeats // 2
     words = "no tank still falling in the second half of the run"

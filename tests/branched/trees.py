@@ -180,7 +180,7 @@ def least_cost(tree, eased=0.0):
             entries = {2 * count: ratio * is_lifted(end), count + j: HIGHEST_LIFT}
             add(entries, -np.inf, spare + HIGHEST_LIFT)
         fastest = max(tree.speed(k, product, period) for period in periods) * foot
-        may_be_laid[j] = fastest <= (options["max_velocity"] or np.inf)
+        may_be_laid[j] = fastest <= (options["max_velocity"] or (3 if tree.metric else 10))
     for period in periods:
         gain = ratio - (ratio - 1) * (tree.cfs(tree.pump or 0, period) / duty) ** 2
         for node in range(1, len(tree.nodes)):

@@ -39,7 +39,8 @@ def test_every_limit_and_loading_at_once(pipedeck):
     options = ("--max-velocity", "2.5", "--hours", "0,9:30", "--pipes", "3, 1,17")
     ran = pipedeck(*RUN, "--min-pressure", "25m", *files, *options, "--json")
     assert [pipe["id"] for pipe in ran.json["pipes"]] == ["1", "3", "17"]
-    assert [loading["hour"] for loading in ran.json["loadings"]] == [18, 0, 9.5, 18, 18, 18]
+    assert [loading["hour"] for loading in ran.json["loadings"]] == [18, 0, 9.5, 0, 18, 18, 18]
+    assert ran.json["loadings"][3]["name"] == "at rest"
     assert all(x["min_margin"] >= 0 and x["max_velocity"] <= 2.5 for x in ran.json["loadings"])
 
 
@@ -57,7 +58,7 @@ def test_no_design_is_exit_1_and_no_file(pipedeck, tmp_path):
         (("--min-pressure", "25yd"), "found '25yd'"),
         (("--min-pressure", "25m", "--hours", "9-3"), "found '9-3'"),
         (("--min-pressure", "25m", "--pipes", "Lift"), "a pump or valve, not a pipe"),
-        (("--pressures", TOWN / "costs.csv"), "expected the headings node"),
+        (("--pressures", TOWN / "costs.csv"), "has no column for node"),
     ],
 )
 def test_bad_usage(pipedeck, options, message):

@@ -107,7 +107,7 @@ def test_a_class_is_held_at_the_worst_step():
     costs = [PipeSize(150, 50, max_pressure_head=45), PipeSize(150, 70, max_pressure_head=90)]
     town, job = replace(LOOP, day=(0.2, 1), hours=24), {"pipes": ["b"]}
     assert assert_cheapest(town, costs, **job).total_cost == 500 * 70
-    assert sized(town, costs, steady=True, **job).total_cost == 500 * 50
+    assert sized(town, costs, steady=True, criteria="none", **job).total_cost == 500 * 50
 
 
 @pytest.mark.parametrize(
@@ -154,8 +154,8 @@ def test_fires_are_not_grown_or_patterned_and_come_at_the_peak():
     town = replace(LOOP, day=(1.2, 0.5), hours=24)
     result = assert_cheapest(town, plain(150, 200), fire_everywhere=10, fire_pressure=10, **GROWN)
     burning = replace(as_written(town, result), hours=0).text(growth=1.3, fire=("B", 10))
-    assert result.loadings[2].name == "fire at B"
-    assert result.loadings[2].min_margin == pytest.approx(run(burning).pressure["B"][0] - 10, 1e-4)
+    fire = next(case for case in result.loadings if case.name == "fire at B")
+    assert fire.min_margin == pytest.approx(run(burning).pressure["B"][0] - 10, 1e-4)
     assert "10 LPS at each junction in turn, at 0:00" in listing(result)
 
 
@@ -163,7 +163,7 @@ def test_a_closure_that_cuts_customers_off_is_listed_unless_a_twin_cures_it():
     job = GROWN | {"growth": 1.1, "outages": True}
     single = assert_cheapest(LOOP, [PipeSize(200, 60, action="replace")], **job)
     assert single.verdict.lifelines == ("a",)
-    assert "CLOSURE CUTS CUSTOMERS OFF: pipe a" in listing(single)
+    assert "CUSTOMERS ARE CUT OFF BY THE LOSS OF: a" in listing(single)
 
     job |= {"outage_pressure": 5, "min_pressure": 25}
     twinned = assert_cheapest(LOOP, [PipeSize(150, 60, action="twin")], **job)
@@ -258,7 +258,7 @@ def test_the_bound_is_never_above_the_optimum(town, costs, job, monkeypatch):
 @pytest.mark.parametrize(
     ("town", "reason"),
     [
-        (TANKED, "tanks over time"),
+        (replace(TANKED, tanks={"R": (50, 5, 0, 9, 200)}), "tanks over time"),
         (replace(LOOP, more="[PUMPS]\nLift R C HEAD lift\n[CURVES]\nlift 5 10\n"), "pumps"),
     ],
 )

@@ -1,4 +1,4 @@
-"""A design holds all day: judged by enumeration in EPANET, on files that the tests write."""
+"""The textbook problem over one span, judged by enumeration in EPANET on the tests' own files."""
 
 from dataclasses import replace
 
@@ -85,7 +85,7 @@ CAPPED = {"min_pressure": 20, "pressures": [PressureLimit("A", None, 65)]}
 
 
 def sized(town, costs=COSTS, starts=2, **job):
-    return design(town.file, costs, starts=starts, **job)
+    return design(town.file, costs, starts=starts, criteria="none", **job)
 
 
 def as_built(town, result):
@@ -101,7 +101,7 @@ def command(pipedeck, tmp_path):
         rows = "".join(f"{size.diameter},{size.unit_cost}\n" for size in COSTS)
         (tmp_path / "costs.csv").write_text("diameter,unit_cost\n" + rows)
         files = (tmp_path / "net.inp", "--costs", tmp_path / "costs.csv")
-        return pipedeck("design", *files, "--starts", 1, "--jobs", 1, *flags)
+        return pipedeck("design", *files, "--starts", 1, "--jobs", 1, "--criteria", "none", *flags)
 
     return ran
 
@@ -131,17 +131,16 @@ def test_each_rule_binds_and_the_design_is_the_cheapest_that_keeps_it(town, job,
 
 
 @pytest.mark.parametrize("more", [BY_CONTROL, BY_RULE], ids=["control", "rule"])
-def test_a_closure_after_the_span_is_found_by_the_week_and_cured_by_a_duration(more):
+def test_a_closure_after_the_span_is_met_by_a_duration_or_by_the_default_criteria(more):
     town = replace(TWO_WAYS, more=more, hours=6)
     brief, longer = sized(town, starts=1, **SERVED), sized(town, duration=10, **SERVED)
     assert "A low" in Judge(town, COSTS, duration=168, **SERVED).faults(as_built(town, brief))
-    assert any("for a week, the design fails, with node A" in each for each in brief.warnings)
-    assert "RUN FOR A WEEK: FAILS" in listing(brief)
+    assert "NOT FIT FOR BUILDING" in listing(brief)
 
     assert longer.total_cost == Judge(town, COSTS, duration=10, **SERVED).least_cost()
     assert longer.total_cost > brief.total_cost
     assert longer.verdict.scope.startswith("over 0:00 to 10:00")
-    assert longer.verdict.week == "holds"
+    assert design(town.file, COSTS, starts=2, **SERVED).total_cost == longer.total_cost
 
 
 def test_a_limit_of_the_users_frees_a_pumps_outlet():
@@ -282,7 +281,7 @@ FREE_OUTLET = SERVED | {"pressures": [PressureLimit("Outlet", None, 100)]}
 def test_a_rise_in_energy_is_a_warning_and_a_price_weighs_it():
     judge, cheapest = Judge(BOOSTED, COSTS, **FREE_OUTLET), sized(BOOSTED, **FREE_OUTLET)
     rise = run_file(cheapest.file).energy / judge.today.energy - 1
-    assert rise > 0.05
+    assert rise > 0.1
     assert any(f"pumping energy rises by {rise:.0%}" in each for each in cheapest.warnings)
 
     priced = sized(BOOSTED, energy_price=0.5, years=30, interest=4, **FREE_OUTLET)
@@ -300,7 +299,7 @@ def test_a_small_rise_in_energy_is_no_warning():
 
 
 @pytest.mark.parametrize(
-    ("today", "verdict"), [(100, "fails too, with node B"), (400, "holds: its sizes")]
+    ("today", "verdict"), [(100, "fails too, with node B"), (400, "holds. But its sizes")]
 )
 def test_a_failure_names_the_rule_the_place_and_the_hour(command, tmp_path, today, verdict):
     town = STREET.with_pipe("a", diameter=today).with_pipe("b", diameter=today)
@@ -345,7 +344,9 @@ def test_the_sensitivities_follows_epanet_for_tank_levels_and_energy():
     """A first-order sensitivities of a change of 5% in the bore should be right to a tenth."""
     town = replace(SCHEME, tanks={"T": (42, 3, 0.5, 9, 20)})
     costs = plain(190, 200, 210)
-    problem, _ = define(town.file, Requirements(costs=costs, energy_price=1.0, **SERVED))
+    problem, _ = define(
+        town.file, Requirements(costs=costs, energy_price=1.0, criteria="none", **SERVED)
+    )
     choices = np.array([[1] * 3, [0] * 3, [2] * 3])
     with Simulator(problem) as simulator:
         now = simulator.solve(choices[0])

@@ -89,7 +89,7 @@ def test_a_design_that_only_idle_nodes_make_dearer_is_pointed_out():
 
     assert "fail only at node K, where there is no demand" in notes(4.9)
     assert "fail only" not in notes(1)
-    assert "fail only" not in notes(4.9, fire_flows=[FireFlow("K", 5)])
+    assert "fail only" not in notes(4.9, fire_flows=[FireFlow("K", 5, 4.9)])
 
 
 def test_a_fire_has_its_own_least_pressure():
@@ -97,8 +97,8 @@ def test_a_fire_has_its_own_least_pressure():
         result = design(MAIN, SIZES, min_pressure=25, fire_flows=[fire], starts=1)
         return result.pipes[0].segments[0].diameter
 
-    assert size(FireFlow("J", 25)) == 250
-    assert size(FireFlow("J", 25, min_pressure=14)) == 200
+    assert size(FireFlow("J", 25, min_pressure=25)) == 250
+    assert size(FireFlow("J", 25)) == size(FireFlow("J", 25, min_pressure=14)) == 200
 
 
 def test_demands_are_met_in_full_whatever_the_files_model():
@@ -155,7 +155,7 @@ def test_a_heavier_liquid_needs_less_head_and_velocities_convert():
         (None, {"hours": range(500)}, "500 loadings"),
         (None, {"starts": 0}, "at least 1"),
         (("Units LPS", "Headloss C-M"), {}, "Chezy-Manning"),
-        (("1000", "1e-300"), {}, "pipe P has a length of"),
+        (("1000", "1e-30"), {}, "pipe P has a length of"),
         (("[RESERVOIRS]\nR 50\n[PIPES]", "A 0\nB 0\n[TANKS]\nR 50\n[PIPES]\nI A B"), {}, "no path"),
     ],
 )

@@ -101,7 +101,7 @@ def test_a_design_passes_at_the_files_own_coarse_accuracy():
 
 def test_a_greatest_pressure_is_met_by_narrowing_a_pipe():
     sizes = [PipeSize(150, 90), PipeSize(200, 80), PipeSize(300, 70)]  # the larger the cheaper
-    result = design(MAIN, sizes, pressures=[PressureLimit("J", 20, 35)], starts=1)
+    result = design(MAIN, sizes, pressures=[PressureLimit("J", 20, 35)], criteria="none", starts=1)
     assert result.pipes[0].segments[0].diameter == 200
 
 
@@ -174,7 +174,9 @@ def test_an_interrupt_returns_the_best_so_far():
 
 @pytest.mark.parametrize(("looped", "error"), [(0.0, 1e-3), (1.0, 0.25)])
 def test_linear_cases_are_exact_in_a_tree_and_close_in_loops(looped, error):
-    problem, _ = define(grid(3, 3, looped=looped), Requirements(costs=SIZES, min_pressure=100))
+    problem, _ = define(
+        grid(3, 3, looped=looped), Requirements(costs=SIZES, min_pressure=100, criteria="none")
+    )
     limits, pipes = SteadyLimits(problem), np.arange(problem.sized.size)
     bores = np.full(pipes.size, 200.0)
     with SteadySolver(problem) as solver:

@@ -225,9 +225,11 @@ def test_the_verdict_claims_no_more_than_the_result(result):
     timed = design(result.file, read_costs(COSTS), min_pressure=25, time_limit=0)
     assert "Such a run does not repeat exactly" in banner(timed)[1]
 
-    kind, text = banner(replace(sound, verdict=replace(sound.verdict, week="tank T empty")))
+    kind, text = banner(
+        replace(sound, verdict=replace(sound.verdict, reservation="not fit for building"))
+    )
     assert kind == "verdict qualified"
-    assert "the design fails, with tank T empty" in text
+    assert "not fit for building" in text
     kind, text = banner(replace(sound, audit=replace(sound.audit, faults=("short",))))
     assert kind == "verdict fails"
     assert "The design does not meet its limits" in text

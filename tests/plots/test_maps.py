@@ -94,11 +94,13 @@ def test_the_charts_are_of_the_design_and_of_the_present_sizes(sized):
 
 
 def test_a_qualified_verdict_is_not_called_feasible(sized):
-    verdict = replace(sized.verdict, standing_warnings=("a pump",), week="tank Tower empty")
+    verdict = replace(
+        sized.verdict, standing_warnings=("a pump",), reservation="not fit for building"
+    )
     said = " ".join(words_of(figure(replace(sized, verdict=verdict))))
     assert "feasible" not in said
     assert "but with warnings" in said
-    assert "FAILS, with tank Tower empty" in said
+    assert "not fit for building" in said
 
 
 def test_a_shut_pump_lies_beside_the_running_one(sized):

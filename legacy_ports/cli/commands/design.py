@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=positive_number,
         metavar="S",
-        help="seconds for the whole run (default: about 8 for up to 40 pipes, else 40)",
+        help="seconds for the whole run (default: about 8 for up to 40 pipes, else 60)",
     )
     effort.add_argument(
         "--starts", type=whole_number(1, 10**6), metavar="N", help="stop after N: repeats exactly"

@@ -21,7 +21,7 @@ can run at once, and the result does not depend on which of them ends first."""
 LEAST_GAIN = 1e-6  # a smaller relative saving does not prolong the search
 GRACE_SECONDS = 2.0  # how long attempts that have been called off are waited for, besides audits
 
-Ending = Literal["starts", "time", "no progress", "interrupted", "process lost"]
+Ending = Literal["starts", "time", "no progress", "interrupted", "process lost", "no work"]
 
 
 class Progress(NamedTuple):

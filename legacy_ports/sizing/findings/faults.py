@@ -10,6 +10,7 @@ from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.extremes import first_least, when
 from legacy_ports.sizing.limits import Limit, broken
 from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.requirements import SET_ASIDE
 from legacy_ports.sizing.run import Alarm, Hydraulics
 
 _SUBJECTS = {
@@ -87,7 +88,7 @@ def _criterion(problem: SizingProblem, run: Hydraulics, limit: Limit, margins: F
             rules.add("fires and outages find each tank at its least level")
         else:
             return ""
-    return f"{min(rules)} (criteria: none sets it aside)"
+    return f"{min(rules)} ({SET_ASIDE})"
 
 
 def _is_served(run: Hydraulics, node: str) -> bool:

@@ -5,16 +5,14 @@ from collections import Counter
 import numpy as np
 
 from cardio.epanet.engine import LinkKind
-from cardio.wording import counted, listed
+from cardio.wording import counted, elapsed, listed
 from legacy_ports.results.design import Verdict
 from legacy_ports.sizing import limits
 from legacy_ports.sizing.audit import Audited
-from legacy_ports.sizing.cases import SECONDS_PER_DAY
+from legacy_ports.sizing.cases import SECONDS_PER_WEEK
 from legacy_ports.sizing.findings.faults import alarm_words
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Alarm, Hydraulics
-
-SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
 
 
 def verdict(
@@ -106,6 +104,7 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
     has_emergencies = any(case.kind in ("fire", "outage") for case in problem.cases)
     has_fires = any(case.kind == "fire" for case in problem.cases)
     has_rules = system.described.rule_count > 0
+    span = problem.cases[0].duration
     is_frozen = not problem.has_span
     has_classes = any(isinstance(limit, limits.PressureClass) for limit in problem.limits)
     has_energy_limit = any(limit.quantity == "energy" for limit in problem.limits)
@@ -113,6 +112,7 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
     rests = any(case.kind == "rest" for case in problem.cases)
     gaps = {
         "any other hour": is_frozen and system.schedule.varies,
+        f"the patterns beyond {elapsed(span)}": 0 < span < system.schedule.cycle,
         "whether tanks refill, for they stood at their starting levels": is_frozen and has_tanks,
         "whether the tanks last beyond that": problem.has_storage and asked.is_textbook,
         "rule-based controls, which did not act": is_frozen and has_rules,
