@@ -133,7 +133,6 @@ def random_tree(seed, size=None):
     ]
     options = {"min_pressure": round(rng.uniform(5, 15) * length), "demand_nodes_only": True}
     options |= {"growth": rng.choice([1, 1.3]), "max_velocity": rng.choice([None, 2 * length])}
-    options["criteria"] = "none"
     if lift != "none":
         options |= {"energy_price": rng.choice([0.01, 0.05, 0.2]), "years": 15, "interest": 6}
         options |= {"pump_efficiency": 70, "pumping_hours": 8, "pump_cost": rng.choice([0, 500])}

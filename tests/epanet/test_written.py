@@ -72,7 +72,7 @@ def test_a_metric_power_gives_its_rated_head_in_plain_epanet(speed, pipedeck, tm
 
 def test_a_span_that_ends_between_steps_is_named_as_it_was_run(pipedeck, tmp_path):
     text = BASE + "[PATTERNS]\n1 0.5 1 1.2 1.5\n[TIMES]\nDuration 2:30\n"
-    ran, _ = designed(pipedeck, tmp_path, text)
+    ran, _ = designed(pipedeck, tmp_path, text, "--criteria", "none")
     assert "0:00 to 3:00 (4 steps)" in ran.out.lower()
     assert "2:30" not in ran.out
 
