@@ -1,9 +1,6 @@
-"""The state of the revised simplex method: a basis, its explicit inverse and its solution.
+"""The state of the revised simplex method: a basis and its solution, however it is inverted."""
 
-Every sum and product is formed in the order of the 1969 listing, so rounding is the same. Speed
-comes only from leaving out work on zeros and on columns of the inverse that have not changed.
-"""
-
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +12,6 @@ ARTIFICIAL = -1
 """Stands in `Basis.members` for a row's artificial variable, which has no column and must be 0."""
 
 _REFINEMENTS = 2
-_CACHED_NUMBERS = 15_000  # an update goes in blocks that stay in the processor's cache
-_SPARSE_SHARE = 0.15  # below this share of nonzeros, indexing beats updating whole columns
 
 
 class Move(NamedTuple):
@@ -29,7 +24,7 @@ class Move(NamedTuple):
     bound: float = 0.0
 
 
-class Basis:
+class Basis(ABC):
     """One basic variable for each row; the others rest at a fixed value, usually a bound."""
 
     def __init__(self, form: StandardForm) -> None:
@@ -39,13 +34,9 @@ class Basis:
         self.is_basic = np.zeros(columns, dtype=bool)
         self.resting: Floats = np.clip(0.0, form.lower, form.upper)  # zero for basic variables
         self.values: Floats = self.net_right_side()
-        self.inverse = np.eye(rows, order="F")
         self.age = 0  # iterations since the inverse was formed
         self.inversions = self.eliminations = 0
         self._starts = form.matrix.column_starts()
-        self._signs = np.zeros(rows)
-        self._infeasibility_prices = np.zeros(rows)
-        self._changed = np.ones(rows, dtype=bool)
         self._install_singletons()
 
     def _install_singletons(self) -> None:
@@ -85,11 +76,11 @@ class Basis:
 
     def refine(self) -> None:
         """Take most of the rounding out of the values and the prices, by iterative refinement."""
-        right_side, prices = self.net_right_side(), self.inverse[COST_ROW]
+        right_side, prices = self.net_right_side(), self.inverse_row(COST_ROW)
         for _ in range(_REFINEMENTS):
-            self.values += self.inverse @ (right_side - self.times(self.values))
-            reduced_costs = np.append(self.form.matrix.transposed_times(prices), 0.0)
-            prices -= reduced_costs[self.members] @ self.inverse
+            self.values += self.solve(right_side - self.times(self.values))
+            reduced_costs = np.append(self.reduced_costs(prices), 0.0)
+            prices -= self.solve_transposed(reduced_costs[self.members])
 
     def invert(self, order: Indices, pivot_tolerance: float) -> None:
         """Form the inverse afresh (VER).
@@ -98,11 +89,9 @@ class Basis:
         rows still open; artificials keep theirs. A column with no such pivot leaves the basis.
         """
         is_open = 1.0 * (self.members != ARTIFICIAL)
-        self.inverse.fill(0.0)
-        np.fill_diagonal(self.inverse, 1.0)
+        self._start_from_identity()
         self.values = self.net_right_side()
         self.members.fill(ARTIFICIAL)
-        self._changed.fill(True)
         self.age = 0
         self.inversions += 1
         for column in order.tolist():
@@ -117,27 +106,19 @@ class Basis:
 
     def cost_prices(self) -> Floats:
         """The prices that make the objective fall: the cost row of the inverse (GET)."""
-        return np.array(self.inverse[COST_ROW])
+        return self.inverse_row(COST_ROW).copy()
 
     def infeasibility_prices(self, signs: Floats) -> Floats:
         """The prices that lead to feasibility: the inverse's rows, summed with `signs` (GET)."""
-        for row in (signs != self._signs).nonzero()[0].tolist():
-            self._changed |= self.inverse[row] != 0
-        changed, rows = self._changed.nonzero()[0], signs.nonzero()[0]
-        terms = self.inverse.T[changed].take(rows, axis=1)
-        terms *= signs[rows]
-        self._infeasibility_prices[changed] = terms.cumsum(axis=1)[:, -1]  # sum() would reorder
-        self._signs = signs
-        self._changed.fill(False)
-        return self._infeasibility_prices
+        return self.solve_transposed(signs)
+
+    def reduced_costs(self, prices: Floats) -> Floats:
+        """The prices times each column (DEL)."""
+        return self.form.matrix.transposed_times(prices)
 
     def transform(self, column: int) -> Floats:
         """The inverse times a column: how fast the basic variables fall as it rises (JMY)."""
-        a, entries = self.form.matrix, slice(self._starts[column], self._starts[column + 1])
-        transformed = np.zeros(len(self.members))
-        for row, value in zip(a.rows[entries].tolist(), a.values[entries].tolist(), strict=True):
-            transformed += value * self.inverse[:, row]
-        return transformed
+        return self.solve(self.column(column))
 
     def edge(self, column: int, transformed: Floats) -> Floats:
         """How every variable changes as this column rises by one."""
@@ -167,18 +148,31 @@ class Basis:
         divisor = -transformed[row]
         eta = transformed.copy()
         eta[row] = -1.0
-        pivot_row = self.inverse[row]
-        columns, rows = (pivot_row != 0).nonzero()[0], (eta != 0).nonzero()[0]
-        multiples = pivot_row[columns, None] / divisor
-        pivot_row[columns] = 0.0
-        if len(rows) < _SPARSE_SHARE * len(eta):
-            flat = self.inverse.T.reshape(-1)
-            flat[len(eta) * columns[:, None] + rows] += multiples * eta[rows]
-        else:
-            width = _CACHED_NUMBERS // len(eta) + 1
-            for block in (slice(at, at + width) for at in range(0, len(columns), width)):
-                self.inverse.T[columns[block]] += np.dot(multiples[block], eta[None, :])
-        self._changed[columns] = True
+        self._pivot(row, eta, divisor)
         step = self.values[row] / divisor
         self.values[row] = 0.0
         self.values += step * eta
+
+    @abstractmethod
+    def _start_from_identity(self) -> None:
+        """Make the inverse that of the artificials."""
+
+    @abstractmethod
+    def _pivot(self, row: int, eta: Floats, divisor: float) -> None:
+        """Take this row out of the inverse, and add it to each row times eta / divisor."""
+
+    @abstractmethod
+    def inverse_row(self, row: int) -> Floats:
+        """One row of the inverse. A change to it lasts until the next pivot, at least."""
+
+    @abstractmethod
+    def solve(self, by_row: Floats) -> Floats:
+        """The inverse times a vector."""
+
+    @abstractmethod
+    def solve_transposed(self, by_row: Floats) -> Floats:
+        """A vector times the inverse."""
+
+    @abstractmethod
+    def greatest_effects(self, errors: Floats) -> Floats:
+        """How far errors of these sizes in the rows could move each basic variable."""

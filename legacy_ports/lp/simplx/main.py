@@ -9,6 +9,7 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.lp import certificate
 from legacy_ports.lp.problem import Floats, LinearProgram, Pivot
 from legacy_ports.lp.simplx.basis import Basis, Move
+from legacy_ports.lp.simplx.explicit import ExplicitBasis
 from legacy_ports.lp.simplx.original_rules import OriginalRules
 from legacy_ports.lp.simplx.robust_rules import RobustRules
 from legacy_ports.lp.simplx.scaling import scaled
@@ -18,6 +19,8 @@ from legacy_ports.lp.solution import SimplxCounters, Solution, Status
 
 MAX_ROWS = 5_000
 """The dense inverse of a basis this large takes 200 MB."""
+EXPLICIT_ROWS = 1_000
+"""Beyond this the robust rules work on sparse factors, which then repay the import of scipy."""
 
 _ITERATIONS_FOR_ANY_PROBLEM = 1_000
 _ITERATIONS_PER_ROW_OR_COLUMN = 20
@@ -109,7 +112,7 @@ def _solve(problem: LinearProgram, settings: Settings, observe: Observer) -> Sol
             f"the linear program has {form.constraints:,} rows; SIMPLX keeps a dense inverse and "
             f"takes at most {MAX_ROWS:,}"
         )
-    basis = Basis(form)
+    basis = _first_basis(form, settings)
     rules = RobustRules(basis, settings) if settings.safeguards else OriginalRules(basis, settings)
     ending = _iterate(basis, rules, settings, observe)
 
@@ -133,6 +136,14 @@ def _solve(problem: LinearProgram, settings: Settings, observe: Observer) -> Sol
         status, confirmed = "inaccurate", None
     objective, pivots = problem.objective(x), tuple(ending.pivots)
     return Solution(status, x, objective, duals, feasible, pivots, confirmed, counters)
+
+
+def _first_basis(form: StandardForm, settings: Settings) -> Basis:
+    if settings.safeguards and form.constraints > EXPLICIT_ROWS:
+        from legacy_ports.lp.simplx.factored import FactoredBasis
+
+        return FactoredBasis(form)
+    return ExplicitBasis(form)
 
 
 def _iterate(basis: Basis, rules: PivotRules, settings: Settings, observe: Observer) -> _Ending:

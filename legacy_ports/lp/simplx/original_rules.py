@@ -37,7 +37,7 @@ class OriginalRules:
 
     def choose_column(self, prices: Floats) -> int | None:
         """The first column with the most negative reduced cost (MIN, DEL)."""
-        reduced_costs = self.basis.form.matrix.transposed_times(prices)
+        reduced_costs = self.basis.reduced_costs(prices)
         reduced_costs[self.basis.is_basic] = 0.0
         if reduced_costs.min(initial=0.0) < -self.settings.cost_tolerance:
             return int(reduced_costs.argmin())

@@ -33,7 +33,7 @@ def improving_columns(basis: Basis, prices: Floats) -> Flags:
 
 def rounding_errors(basis: Basis) -> Floats:
     """How far rounding may have moved each basic variable."""
-    return ROUNDING * (np.abs(basis.inverse) @ _row_sizes(basis))
+    return ROUNDING * basis.greatest_effects(_row_sizes(basis))
 
 
 def _row_sizes(basis: Basis) -> Floats:

@@ -75,7 +75,7 @@ class RobustRules:
     def choose_column(self, prices: Floats) -> int | None:
         """The column along whose edge the objective seems to fall most steeply."""
         basis = self.basis
-        self._reduced_costs = costs = basis.form.matrix.transposed_times(prices)
+        self._reduced_costs = costs = basis.reduced_costs(prices)
         least = self.settings.cost_tolerance + ROUNDING * np.abs(prices).max()
         rises = (costs < -least) & (basis.resting < self._upper[:-1])
         falls = (costs > least) & (basis.resting > self._lower[:-1])
@@ -95,7 +95,7 @@ class RobustRules:
         if basis.age and drift > _DRIFT_LIMIT:
             return None
         if drift > ROUNDING:
-            transformed += basis.inverse @ error
+            transformed += basis.solve(error)
         transformed[1:][np.abs(transformed[1:]) < ROUNDING] = 0.0
         if self._stalled >= _STALL_LENGTH:
             self._widen_bounds()
@@ -140,7 +140,7 @@ class RobustRules:
         """Devex estimates of the squared length of each column's edge after this pivot."""
         basis = self.basis
         weight = self._weights[column] / pivot**2
-        pivot_row = basis.form.matrix.transposed_times(basis.inverse[row].copy())
+        pivot_row = basis.reduced_costs(basis.inverse_row(row).copy())
         np.maximum(self._weights, weight * pivot_row**2, out=self._weights)
         if basis.members[row] != ARTIFICIAL:
             self._weights[basis.members[row]] = max(weight, 1.0)

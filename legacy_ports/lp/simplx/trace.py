@@ -105,8 +105,9 @@ def _units(basis: Basis) -> Floats:
 def _tableau(basis: Basis, columns: list[str], basic: list[str], signs: Floats | None) -> Tableau:
     form, units = basis.form, _units(basis)
     matrix = form.matrix.dense()
-    entries = basis.inverse @ matrix
-    entries[np.abs(entries) <= _NOISE * (np.abs(basis.inverse) @ np.abs(matrix))] = 0.0
+    inverse = np.array([basis.inverse_row(row) for row in range(len(units))])
+    entries = inverse @ matrix
+    entries[np.abs(entries) <= _NOISE * (np.abs(inverse) @ np.abs(matrix))] = 0.0
     entries *= units[:, None] / form.column_scale
     phase_1_costs = None if signs is None else np.where(basis.is_basic, 0.0, signs @ entries)
     resting = (basis.resting * form.column_scale).tolist()
