@@ -22,7 +22,7 @@ from legacy_ports.schaake_lai.laws import (
     CostLaw,
     DesignModel,
 )
-from legacy_ports.schaake_lai.lprog import lprog, robust_lprog
+from legacy_ports.schaake_lai.lprog import NATIVE_ROWS, lprog, robust_lprog
 
 if TYPE_CHECKING:
     from legacy_ports.schaake_lai.demcap import Outlook
@@ -112,7 +112,7 @@ class NcostDepartures:
 
     def solve(self, problem: LinearProgram) -> Solution | None:
         """The listing takes whatever SIMPLX gives; the port solves again if that is no design."""
-        if self.model.corrected or self.deck.patterns:
+        if self.model.corrected or self.deck.patterns or problem.shape[0] > NATIVE_ROWS:
             return robust_lprog(problem)
         if solution := lprog(problem):
             return solution

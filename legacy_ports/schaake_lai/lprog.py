@@ -12,7 +12,7 @@ IMBALANCE = 1e-4
 TRICKLE = 1e-8
 """A flow below this many cfs is rounding: the least demand that a deck may have is 100 times it."""
 NATIVE_ROWS = 1_000
-"""Beyond this, where no 1969 pivots are at stake, HiGHS repays the time to import it."""
+"""Twenty times what the 1969 arrays held. Beyond it, HiGHS repays the time to import it."""
 OPTIMAL = 3
 """SIMPLX's code for an optimum."""
 

@@ -46,9 +46,9 @@ def select(
     `earlier` holds the best plan of the last stage for each state that it reached. The least sum
     wins, and a tie goes to the longest design period.
     """
-    options = {state: earlier[state]} if state < len(earlier) else {}
+    total_returns = {state: earlier[state].cost} if state < len(earlier) else {}
     for start, project in projects.items():
-        options[start] = earlier[start].then(project)
-    total_returns = {start: plan.cost for start, plan in options.items()}
-    best_start = min(sorted(options), key=total_returns.__getitem__)
-    return Selection(projects, total_returns, best_start, options[best_start])
+        total_returns[start] = earlier[start].cost + project.present_cost
+    best = min(sorted(total_returns), key=total_returns.__getitem__)
+    plan = earlier[state] if best == state else earlier[best].then(projects[best])
+    return Selection(projects, total_returns, best, plan)

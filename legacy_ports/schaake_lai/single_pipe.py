@@ -1,8 +1,8 @@
 """Chapter 3: when to lay another pipe beside one line whose demand grows geometrically."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 from cardio.cards.checked import unchecked
 from cardio.network import UNITS, Junction, Network, Pipe, Reservoir
@@ -13,7 +13,7 @@ from legacy_ports.schaake_lai.departures import refuse_both, sizing_date, stagin
 from legacy_ports.schaake_lai.laws import FRICTION, Cfs, Inches
 from legacy_ports.schaake_lai.manne import manne_period
 from legacy_ports.schaake_lai.network import one_verdict
-from legacy_ports.schaake_lai.recursion import TableauRow, recurse
+from legacy_ports.schaake_lai.recursion import Stages, TableauRow, recurse
 
 INCHES_PER_FOOT = 12
 
@@ -49,11 +49,16 @@ class StagedCase:
     case: Case
     minimum_cost: float
     plan: tuple[Addition, ...]
-    tableau: tuple[TableauRow, ...]
     stage_costs: tuple[float, ...]
     demands: dict[float, Cfs]
     network: Network
     audit: Audit
+    recursion: Callable[[], Stages[Addition]] = field(repr=False, compare=False)
+
+    @cached_property
+    def tableau(self) -> tuple[TableauRow, ...]:
+        """Table 3-2, which leaves out the decision to build nothing. It is made on demand."""
+        return tuple(row for row in self.recursion().tableau if row.decision or row.stage == 1)
 
     @property
     def design_periods(self) -> tuple[float, ...]:
@@ -183,21 +188,28 @@ def _addition(deck: StagingDeck, case: Case, start: int, end: int, as_published:
     return Addition(deck.start_year + years, period, capacity, diameter, outlay, cost)
 
 
+def _recursion(deck: StagingDeck, case: Case, as_published: bool) -> Stages[Addition]:
+    additions = [
+        [_addition(deck, case, start, end, as_published) for start in range(end)]
+        for end in range(deck.intervals + 1)
+    ]
+    return recurse(deck.intervals, deck.interval, lambda _, start, end: additions[end][start])
+
+
 def _stage(deck: StagingDeck, case: Case, as_published: bool) -> StagedCase:
-    addition = cache(lambda start, end: _addition(deck, case, start, end, as_published))
-    stages = recurse(deck.intervals, deck.interval, lambda _, start, end: addition(start, end))
+    recursion = partial(_recursion, deck, case, as_published)
+    stages = recursion()
     network = _network_at_horizon(deck, case, stages.plan.projects)
     times = [state * deck.interval for state in range(deck.intervals + 1)]
     return StagedCase(
         case=case,
         minimum_cost=stages.plan.cost,
         plan=stages.plan.projects,
-        # Table 3-2 leaves out the decision to build nothing.
-        tableau=tuple(row for row in stages.tableau if row.decision or row.stage == 1),
         stage_costs=stages.costs,
         demands={deck.start_year + years: demand(deck, case, years) for years in times},
         network=network,
         audit=audit(network),
+        recursion=recursion,
     )
 
 
