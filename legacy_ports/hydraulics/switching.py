@@ -20,6 +20,8 @@ from legacy_ports.hydraulics.system import SLACK, FlowSystem, pump_links, valve_
 def solve_switching(system: FlowSystem, method: Method, force_demands: bool) -> FlowState:
     """Settle the links' states, and again whenever a control acts on the pressures found."""
     network, trials = system.network, 0
+    if method == "path" and any(valve.held_node is not None for valve in network.valves):
+        _refuse_held_heads(system, force_demands)
     outlets = outlets_of(network)
     tried: list[Network] = []
     while system.network not in tried:
@@ -37,6 +39,24 @@ def solve_switching(system: FlowSystem, method: Method, force_demands: bool) -> 
         system = FlowSystem.of(switched)
     links = listed("link", changing)
     raise NoSolution(f"there is no steady flow: the controls switch {links} back and forth")
+
+
+def _refuse_held_heads(system: FlowSystem, force_demands: bool) -> None:
+    """The linear method tells at once what the path method would take long to find."""
+    try:
+        active = solve_switching(system, "linear", force_demands).active
+    except (NoSolution, ArithmeticError, np.linalg.LinAlgError):
+        return  # the path method gives its own verdict
+    valves = (valve for valve in system.network.valves if valve.held_node is not None)
+    if holding := [valve.id for valve in valves if valve.id in active]:
+        raise _cannot_hold(holding)
+
+
+def _cannot_hold(valves: list[str]) -> NoSolution:
+    return NoSolution(
+        f"the path method cannot hold a pressure, as {listed('valve', valves)} must:"
+        " use the linear method"
+    )
 
 
 def _after_controls(given: Network, present: Network, settled: Settled) -> Network:
@@ -88,10 +108,7 @@ def _flow_state(
     network, (_heads, flows, _) = system.network, settled.balance
     overruled = system.link_names(np.flatnonzero(settled.overruled))
     if overruled and method == "path":
-        raise NoSolution(
-            f"the path method cannot hold a pressure, as {listed('valve', overruled)} must:"
-            " use the linear method"
-        )
+        raise _cannot_hold(overruled)
     warnings = settled.cut_off.verdict(flows, force_demands)
     warnings += [
         f"valve {name} is open and misses its setting: throttling would not change that pressure"

@@ -198,3 +198,11 @@ def test_the_audit_of_plain_pipes_loads_none_of_this():
     loaded = {name.rpartition(".")[2] for name in ran.stdout.decode().split()}
     assert "linear" in loaded
     assert not loaded & {"devices", "pumps", "switching", "link_states", "primary_loops"}
+
+
+def test_the_path_method_refuses_a_held_pressure_before_any_trial(monkeypatch):
+    monkeypatch.delattr("legacy_ports.hydraulics.path.path_method")
+    valve = ControlValve("v", "a", "b", "PRV", 150.0, 20.0)
+    regulated = network({"a": 0.0, "b": 5.0}, {"r": 80.0}, [pipe("p", "r", "a")], valves=(valve,))
+    with pytest.raises(NoSolution, match="cannot hold a pressure, as valve v must"):
+        solve(regulated, method="path")

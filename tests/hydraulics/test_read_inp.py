@@ -143,7 +143,7 @@ def test_a_kilowatt_lifts_ten_litres_a_second_by_10_2_metres(flow):
 @pytest.mark.parametrize(
     ("addition", "name"),
     [
-        ("[PUMPS]\nslow r a HEAD one SPEED 1e-300", "pump slow has no usable curve"),
+        ("[PUMPS]\nslow r a HEAD one SPEED 1e-300", "found 1e-300, expected 0 or"),
         ("[PIPES]\n6 a nowhere 1 1 1", "undefined node nowhere"),
     ],
 )
