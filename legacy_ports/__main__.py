@@ -3,6 +3,8 @@
 import gc
 import sys
 
+YOUNG_OBJECTS = 50_000  # between collections: a large network is a million records, and no garbage
+
 
 def console() -> int:
     """Run the command line, and return the status with which the process is about to end.
@@ -20,6 +22,7 @@ def console() -> int:
 
 def _collect_only_what_comes_later() -> None:
     gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
     gc.enable()
 
 

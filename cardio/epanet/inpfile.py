@@ -68,7 +68,7 @@ class InpFile:
 
     def rows(self) -> Iterator[Row]:
         """Every line with fields up to and including [END]; sections are named as "PIPES"."""
-        return split_rows(self.lines)
+        return iter(split_rows(self.lines))
 
     def section(self, name: str) -> list[Row]:
         """The rows under every heading of this name, which is given as "PIPES"."""

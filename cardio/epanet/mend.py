@@ -39,7 +39,7 @@ _HIDDEN_BRACKET = "\x1d"
 _SHOWN = str.maketrans("\x1f\x1e\x1d", " \t[")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class MendedFile:
     """The rows for the engine, their bytes, and a note on each that had to be restated."""
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 MAX_ID_BYTES = 31
 MAX_FIELDS = 40  # EPANET drops the rest of a line without a word
@@ -74,13 +75,14 @@ def number(field: str) -> float | None:
         return None
 
 
-def split_rows(lines: Sequence[str]) -> Iterator[Row]:
+@lru_cache(maxsize=2)  # a file is read, edited and run, and so is the file that comes of it
+def split_rows(lines: tuple[str, ...]) -> tuple[Row, ...]:
     """Every line with fields up to and including [END]; sections are named as "PIPES"."""
     if not has_pasted_blanks(lines):
-        return _rows(lines)
+        return tuple(_rows(lines))
     whole = {name for name in _ids(_data_rows(lines)) if name == name.strip(NO_BREAK_SPACE)}
     parted = (_parted(row, whole) for row in _rows(lines))
-    return (row for row in parted if row.fields)
+    return tuple(row for row in parted if row.fields)
 
 
 def has_pasted_blanks(lines: Sequence[str]) -> bool:
@@ -156,11 +158,11 @@ def _rows(lines: Sequence[str]) -> Iterator[Row]:
         matches = list(_FIELD.finditer(line.partition(";")[0]))
         if not matches:
             continue
-        fields = tuple(match[0] for match in matches)
+        fields = tuple(map(re.Match.group, matches))
         first = fields[0].strip(NO_BREAK_SPACE) or "".join(fields[1:2])
         if first.startswith("["):
             section = first[1:].partition("]")[0].upper()
-        yield Row(index, section, fields, tuple(match.span() for match in matches))
+        yield Row(index, section, fields, tuple(map(re.Match.span, matches)))
         if section == "END":
             return
 

@@ -5,10 +5,15 @@ make two formulas agree only at one diameter and flow: the pipe's duty.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from cardio.network import Pipe, PowerLaw
+from cardio.network.graph import Floats
 from cardio.sizing import PipeSize
 from legacy_ports.hydraulics import head_loss, minor_resistance, velocity
 from legacy_ports.methods.task import SizingTask
@@ -29,21 +34,30 @@ Duties = Mapping[str, PipeDuty]
 """By the pipe's ID."""
 
 
-def epanet_loss(task: SizingTask, pipe: Pipe, size: PipeSize, flow: float) -> float:
-    """The head lost, with the minor loss, if all of the pipe is of this size."""
-    law, units, flow = task.network.friction, task.units, abs(flow)
-    roughness = size.roughness or pipe.roughness
-    friction = head_loss(law, units, pipe.length, size.bore, roughness, flow)
-    return float(friction + minor_resistance(units, size.bore, pipe.minor_loss) * flow**2)
+def epanet_losses(
+    task: SizingTask, pipes: Sequence[Pipe], sizes: Sequence[PipeSize], flows: ArrayLike
+) -> Floats:
+    """[pipe, size]: the head lost, with the minor loss, if all of the pipe is of that size."""
+    law, units, flow = task.network.friction, task.units, np.abs(flows).reshape(-1, 1)
+    by_pipe = np.array([(pipe.length, pipe.roughness, pipe.minor_loss) for pipe in pipes])
+    length, own_roughness, minor_loss = by_pipe.reshape(-1, 3).T[:, :, None]
+    bore, listed = np.array([(size.bore, size.roughness or 0.0) for size in sizes]).T
+    friction = head_loss(law, units, length, bore, np.where(listed, listed, own_roughness), flow)
+    return np.asarray(friction + minor_resistance(units, bore, minor_loss) * flow**2)
+
+
+def equivalent_coefficients(
+    task: SizingTask, pipes: Sequence[Pipe], size: PipeSize, flows: ArrayLike, law: PowerLaw
+) -> Floats:
+    """The C, or Scobey's Cs, at which `law` (in the network's units) loses as much as EPANET."""
+    lengths = [pipe.length for pipe in pipes]
+    at_unit_coefficient = head_loss(law, task.units, lengths, size.bore, 1.0, flows)
+    ratio = at_unit_coefficient / epanet_losses(task, pipes, [size], flows)[:, 0]
+    return np.asarray(ratio ** (1 / law.flow_exponent))
 
 
 def equivalent_coefficient(task: SizingTask, pipe: Pipe, duty: PipeDuty, law: PowerLaw) -> float:
-    """The C, or Scobey's Cs, at which `law` (in the network's units) loses as much as EPANET."""
-    at_unit_coefficient = law.resistance(pipe.length, duty.size.bore, 1.0) * (
-        duty.flow**law.flow_exponent
-    )
-    ratio = at_unit_coefficient / epanet_loss(task, pipe, duty.size, duty.flow)
-    return float(ratio ** (1 / law.flow_exponent))
+    return float(equivalent_coefficients(task, [pipe], duty.size, duty.flow, law)[0])
 
 
 def duty_at(task: SizingTask, size: PipeSize, flow: float) -> PipeDuty:
@@ -53,18 +67,19 @@ def duty_at(task: SizingTask, size: PipeSize, flow: float) -> PipeDuty:
 def usual_duties(task: SizingTask) -> Duties:
     """Before there is a design: the middle size, or a kept pipe's own, at a usual speed."""
     middle = task.sizes[len(task.sizes) // 2]
-    duties = {}
-    for pipe in task.open_pipes:
-        size = PipeSize(pipe.diameter, 0.0) if pipe.id in task.kept else middle
-        duties[pipe.id] = PipeDuty(size, _flow_at(task, size, USUAL_SPEED))
-    return duties
+    duty = cache(lambda size: PipeDuty(size, _flow_at(task, size, USUAL_SPEED)))
+    return {
+        pipe.id: duty(PipeSize(pipe.diameter, 0.0) if pipe.id in task.kept else middle)
+        for pipe in task.open_pipes
+    }
 
 
-def usual_size(task: SizingTask, flow: float) -> PipeSize:
-    """The listed size nearest to that in which this flow has the usual speed."""
+def usual_sizes(task: SizingTask, flows: Sequence[float]) -> list[PipeSize]:
+    """For each flow, the listed size nearest to that in which it has the usual speed."""
     one_unit_bore = PipeSize(1.0, 0.0)
-    bore = math.sqrt(abs(flow) / _flow_at(task, one_unit_bore, USUAL_SPEED))
-    return min(task.sizes, key=lambda size: abs(size.bore - bore))
+    bores = np.sqrt(np.abs(flows) / _flow_at(task, one_unit_bore, USUAL_SPEED))
+    distances = np.abs(bores[:, None] - [size.bore for size in task.sizes])
+    return [task.sizes[nearest] for nearest in distances.argmin(axis=1)]
 
 
 def depends_on_duty(task: SizingTask) -> bool:

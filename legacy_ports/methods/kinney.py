@@ -5,18 +5,17 @@ the design with one size a reach and for their own total. His linear program is 
 more, with the listed sizes about that design and with EPANET's losses.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
 from cardio.kinney import System
-from cardio.sizing import PipeSize
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.kinney import KinneyResult, kinney
 from legacy_ports.kinney.departures import CHOICES
 from legacy_ports.lp import Solver, solve
-from legacy_ports.methods.friction import epanet_loss
+from legacy_ports.methods.friction import epanet_losses
 from legacy_ports.methods.kinney_deck import kinney_deck, pipe_runs
 from legacy_ports.methods.prices import inches
 from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, PipeLayout
@@ -28,8 +27,8 @@ from legacy_ports.sizing.tree import option_losses, tree_program
 
 TITLE = "dynamic and then linear programming (Kinney 1975)"
 
-Offers = Mapping[str, Sequence[PipeSize]]
-"""By the pipe's ID, the sizes that the linear program may use."""
+Offers = Mapping[str, range]
+"""By the pipe's ID, the places in the task's list of the sizes that the linear program may use."""
 
 
 def by_kinney(
@@ -90,7 +89,7 @@ def _propose(asked: Round, corrected: bool, solver: Solver) -> MethodAnswer:
         posed.record, posed.prices, corrected=corrected, as_published=True, solver=solver
     )
 
-    every: Offers = {limb.pipe.id: task.sizes for limb in limbs}
+    every: Offers = {limb.pipe.id: range(len(task.sizes)) for limb in limbs}
     five = _five_choices(task, limbs, posed.record, result)
     offers, offered = every, "every listed size"
     if not corrected and _can_serve(task, limbs, five):
@@ -127,22 +126,25 @@ def _five_choices(
     Where the port has its least size it could go no lower, so every smaller one is offered too.
     """
     listed = np.array([inches(size.bore, task.units) for size in task.sizes])
-    offers = {limb.pipe.id: task.sizes for limb in limbs if not limb.flow}
+    places = range(listed.size)
+    offers = {limb.pipe.id: places for limb in limbs if not limb.flow}
     for run, lateral in zip(pipe_runs(limbs), result.sizing.laterals, strict=True):
         diameters = [segment.diameter or 0.0 for segment in lateral.segments if segment.length]
         for limb, diameter in zip(run.limbs, diameters, strict=True):
             nearest = int(np.abs(listed - diameter).argmin())
             first = max(min(nearest - CHOICES // 2, listed.size - CHOICES), 0)
             least = 0 if diameter <= system.least_diameter else first
-            offers[limb.pipe.id] = task.sizes[least : first + CHOICES]
+            offers[limb.pipe.id] = places[least : first + CHOICES]
     return offers
 
 
 def _can_serve(task: SizingTask, limbs: list[Limb], offers: Offers) -> bool:
-    def least_loss(limb: Limb) -> float:
-        return min(epanet_loss(task, limb.pipe, size, limb.flow) for size in offers[limb.pipe.id])
-
-    limited = [limb._replace(least_loss=least_loss(limb)) for limb in limbs]
+    pipes, flows = [limb.pipe for limb in limbs], [limb.flow for limb in limbs]
+    losses = epanet_losses(task, pipes, task.sizes, flows).tolist()
+    limited = [
+        limb._replace(least_loss=min(by_size[place] for place in offers[limb.pipe.id]))
+        for limb, by_size in zip(limbs, losses, strict=True)
+    ]
     return worst_served(task, limited)[1] >= 0
 
 
@@ -160,12 +162,12 @@ def _linear_program(
     problem, (source,) = task.problem, task.network.reservoirs
     system, options, signed = problem.system, problem.options, _signed_flows(limbs)
     products = [[options.measures[at].product for at in row] for row in options.measure.tolist()]
-    offered = np.array(
-        [
-            [size in offers[name] for size in row]
-            for name, row in zip(task.sized, products, strict=True)
-        ]
-    )
+    place_of: dict[object, int] = {size: place for place, size in enumerate(task.sizes)}
+    places = np.array([place_of.get(each.product, -1) for each in options.measures])[
+        options.measure
+    ]
+    first, end = np.array([(offers[name].start, offers[name].stop) for name in task.sized]).T
+    offered = (first[:, None] <= places) & (places < end[:, None])
     losses = option_losses(problem, np.array([[signed.get(name, 0.0) for name in system.link_ids]]))
     least = [-np.inf if each.min_head is None else each.min_head for each in task.network.junctions]
     program = tree_program(problem, offered, losses, np.array([*least, -np.inf]))

@@ -11,7 +11,7 @@ from cardio.network import PowerLaw
 from legacy_ports.kinney.sacq import DEFAULT_DUTY
 from legacy_ports.kinney.scobey import LARGEST_SMALL_PIPE, SCOBEY
 from legacy_ports.methods.decks import MethodDeck, fitting
-from legacy_ports.methods.friction import PipeDuty, equivalent_coefficient, usual_size
+from legacy_ports.methods.friction import equivalent_coefficients, usual_sizes
 from legacy_ports.methods.prices import PriceLaw, fitted_law, inches, price_per_foot
 from legacy_ports.methods.rounds import Round
 from legacy_ports.methods.task import SizingTask
@@ -136,13 +136,12 @@ def _scobey_coefficients(task: SizingTask, limbs: list[Limb]) -> tuple[float, fl
     exponents = SCOBEY.flow_exponent, SCOBEY.diameter_exponent
     law = PowerLaw.from_feet(task.units, SCOBEY.coefficient / 12 ** exponents[1], *exponents)
     flowing = [limb for limb in limbs if limb.flow]
-    coefficients, is_big = [], []
-    for limb in flowing:
-        size = usual_size(task, limb.flow)
-        coefficients.append(equivalent_coefficient(task, limb.pipe, PipeDuty(size, limb.flow), law))
-        is_big.append(inches(size.bore, task.units) > LARGEST_SMALL_PIPE)
-
-    lengths = np.array([limb.pipe.length for limb in flowing])
+    pipes, flows = [limb.pipe for limb in flowing], [limb.flow for limb in flowing]
+    sizes = usual_sizes(task, flows)
+    in_size = {size: equivalent_coefficients(task, pipes, size, flows, law) for size in set(sizes)}
+    coefficients = [in_size[size][number] for number, size in enumerate(sizes)]
+    is_big = [inches(size.bore, task.units) > LARGEST_SMALL_PIPE for size in sizes]
+    lengths = np.array([pipe.length for pipe in pipes])
 
     def mean(chosen: list[bool]) -> float:
         weights = lengths * chosen if any(chosen) else lengths

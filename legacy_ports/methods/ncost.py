@@ -15,7 +15,7 @@ from cardio.sizing import PipeSize
 from cardio.wording import listed
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.methods.decks import DeckNumbers, MethodDeck, fitting
-from legacy_ports.methods.friction import epanet_loss, equivalent_coefficient
+from legacy_ports.methods.friction import epanet_losses, equivalent_coefficient
 from legacy_ports.methods.ncost_heads import allocated_heads
 from legacy_ports.methods.prices import NOT_BUILT, fitted_law, inches
 from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign
@@ -185,4 +185,5 @@ def _propose(asked: Round, corrected: bool) -> MethodAnswer:
 
 def _able_sizes(task: SizingTask, pipe: Pipe, flow: float, loss: float) -> list[PipeSize]:
     allowed = loss * (1 + LOSS_ROUNDING)
-    return [size for size in task.sizes if epanet_loss(task, pipe, size, flow) <= allowed]
+    (losses,) = epanet_losses(task, [pipe], task.sizes, flow)
+    return [size for size, loss in zip(task.sizes, losses, strict=True) if loss <= allowed]

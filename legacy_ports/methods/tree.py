@@ -8,7 +8,7 @@ import numpy as np
 
 from cardio.network import Pipe
 from cardio.network.graph import shortest_path_forest
-from legacy_ports.methods.friction import epanet_loss
+from legacy_ports.methods.friction import epanet_losses
 from legacy_ports.methods.obstacles import pipe_graph
 from legacy_ports.methods.task import SizingTask
 
@@ -33,11 +33,11 @@ def supply_tree(task: SizingTask) -> list[Limb]:
     lengths = [pipe.length for pipe in pipes]
     forest = shortest_path_forest(pipe_graph(task), [source], lengths)
     flows = np.abs(forest.flows([*(junction.demand for junction in task.network.junctions), 0.0]))
+    least_losses = epanet_losses(task, pipes, task.sizes, flows).min(axis=1)
     limbs = []
     for node in forest.branches.tolist():
-        pipe, flow = pipes[forest.link[node]], float(flows[forest.link[node]])
-        least_loss = min(epanet_loss(task, pipe, size, flow) for size in task.sizes)
-        limbs.append(Limb(pipe, nodes[forest.parent[node]].id, nodes[node].id, flow, least_loss))
+        link, ends = forest.link[node], (nodes[forest.parent[node]].id, nodes[node].id)
+        limbs.append(Limb(pipes[link], *ends, float(flows[link]), float(least_losses[link])))
     return limbs
 
 

@@ -12,7 +12,7 @@ from cardio.wood.records import FEET_PER_PSI, SURVEY_COST_INDEX, hazen_williams_
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.hydraulics import solve
 from legacy_ports.methods.decks import DeckNumbers, MethodDeck, decimals_in, fitting, span_of
-from legacy_ports.methods.friction import USUAL_SPEED, equivalent_coefficient, usual_size
+from legacy_ports.methods.friction import USUAL_SPEED, equivalent_coefficient, usual_sizes
 from legacy_ports.methods.prices import fitted_law, inches
 from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign
 from legacy_ports.methods.rounds import Round, lays_every_pipe, run_rounds
@@ -138,7 +138,9 @@ def _starting_diameters(task: SizingTask) -> dict[str, float]:
     )
     flows = solve(replace(task.network, pipes=pipes)).flows
     return {
-        pipe.id: pipe.diameter if pipe.id in task.kept else usual_size(task, flows[pipe.id]).bore
+        pipe.id: pipe.diameter
+        if pipe.id in task.kept
+        else usual_sizes(task, [flows[pipe.id]])[0].bore
         for pipe in pipes
     }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,15 +28,21 @@ from cardio.epanet.engine.description import (
 )
 from cardio.epanet.engine.project import ToolkitProject
 from cardio.epanet.engine.toolkit import EN, functions
+from cardio.epanet.mend import MendedFile
 from cardio.epanet.rows import LINK_SECTIONS
 from cardio.network.graph import Floats
 from cardio.network.units import METRES_PER_FOOT, PSI_PER_FOOT
 
 _KPA_PER_PSI, _BAR_PER_PSI = 6.895, 0.068948  # as EPANET rounds them
 
+# A design opens one file many times.
+_described: WeakKeyDictionary[MendedFile, Description] = WeakKeyDictionary()
+
 
 def describe(project: ToolkitProject) -> Description:
-    return _ProjectReader(project).description()
+    if project.mended not in _described:
+        _described[project.mended] = _ProjectReader(project).description()
+    return _described[project.mended]
 
 
 def trigger_codes() -> dict[Trigger, int]:

@@ -52,9 +52,9 @@ class ToolkitProject:
     def __init__(self, file: InpFile, *, with_solver: bool = True) -> None:
         require("epanet")
         self.file = file
-        self._mended = mend(file)
-        self.rows = self._mended.rows
-        self.notes = list(self._mended.notes)
+        self.mended = mend(file)
+        self.rows = self.mended.rows
+        self.notes = list(self.mended.notes)
         self._toolkit = functions()
         self._folder = tempfile.TemporaryDirectory(prefix="pipedeck-")
         self._handle: int | None = None
@@ -131,7 +131,7 @@ class ToolkitProject:
 
     def _open(self, with_solver: bool) -> None:
         folder = Path(self._folder.name)
-        (folder / "network.inp").write_bytes(self._mended.content)
+        (folder / "network.inp").write_bytes(self.mended.content)
         numeric_locale = locale.setlocale(locale.LC_NUMERIC)
         try:
             self._handle = self._toolkit.EN_createproject()[1]
@@ -190,7 +190,7 @@ class ToolkitProject:
             rows.setdefault(("", " ".join(words)), []).append(row)
             if row.section == "RULES":
                 rows.setdefault((rule, _without_minutes(words)), []).append(row)
-        text = as_written(report.decode(self._mended.encoding, "replace"))
+        text = as_written(report.decode(self.mended.encoding, "replace"))
         lines = [line.strip() for line in text.split("\n")]
         causes = []
         for line, echo in zip(lines, [*lines[1:], ""], strict=True):
