@@ -4,7 +4,7 @@ VENV   ?= .venv
 OUT    ?= build
 BIN    := $(VENV)/bin
 
-.PHONY: reproduce test lint bench docs clean
+.PHONY: reproduce test test-lowest lint bench docs clean
 
 # Compare with the published tables; with DECKS=folder, run and check that folder's decks.
 reproduce: $(VENV)/.all
@@ -17,6 +17,16 @@ endif
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 $(OPTIONS)
+
+# The quick tests, with each library at the lowest version that pyproject.toml allows.
+# A deprecation is an error, but for those that an old matplotlib sets off in a new pyparsing.
+QUICK := tests/lp/test_highs.py tests/lp/test_factored.py tests/epanet tests/branched/test_optimum.py \
+	tests/design/test_command.py tests/handover tests/tables tests/cardio/test_namelist.py tests/cli/test_reproduce.py
+STRICT := -W error::DeprecationWarning -W error::FutureWarning -W ignore::pyparsing.PyparsingDeprecationWarning
+test-lowest: $(VENV)/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable ".[test]"
+	$(VENV)/lowest/bin/python -m pytest -q -n auto --maxprocesses 4 $(STRICT) $(QUICK) $(OPTIONS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
