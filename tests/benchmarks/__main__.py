@@ -16,13 +16,13 @@ from cardio.epanet.engine.toolkit import EN
 from cardio.epanet.inpfile import InpFile
 from cardio.epanet.write import inp_text
 from cardio.kinney import SYSTEM_DECK
-from cardio.schaake_lai import LP_DECK
+from cardio.schaake_lai import DP_DECK, LP_DECK, STAGING_DECK
 from cardio.wood import WOOD_DECK
 from legacy_ports import hydraulics
 from legacy_ports.common.tables import Column, table
 from legacy_ports.kinney import lakmlp
 from legacy_ports.lp import ORIGINAL, highs, simplx
-from tests.benchmarks import lpg
+from tests.benchmarks import large, lpg
 from tests.benchmarks.measure import Cost, call, medians, process
 from tests.hydraulics.networks import grid
 from tests.kinney.decks import example_prices, random_system
@@ -123,6 +123,52 @@ def batch(scratch, options):
         raise RuntimeError("two jobs gave other results than one")
 
 
+def long_batch(scratch, options):
+    def jobs(count):
+        folder = scratch / f"batch {count}"
+        folder.mkdir()
+        for number in range(count):
+            LP_DECK.write(lp_deck(0, nodes=10), folder / f"{number}.dat")
+        out = scratch / f"results {count}"
+        return process(PIPEDECK, "batch", folder, "--out", out, "--csv", out / "all.csv")
+
+    yield Race("batch, 3,000 jobs with --csv", jobs(3000), ("300 jobs", jobs(300)), 1, 10)
+
+
+def large_decks(scratch, options):
+    program = large.write_program(scratch / "large.mps", 5000)
+    script = f"import highspy; h = highspy.Highs(); h.readModel({str(program)!r}); h.run()"
+    peer = ("HiGHS", process(sys.executable, "-c", script))
+    yield Race("simplx, 5,000 rows", process(PIPEDECK, "simplx", program), peer, 3)
+
+    deck = large.expansion(1666)
+    DP_DECK.write(deck, scratch / "expand.nml", namelist=True)
+    DP_DECK.write(large.expansion(164), scratch / "tenth.nml", namelist=True)
+    peer = ("a tenth of the nodes", process(PIPEDECK, "expand", scratch / "tenth.nml"))
+    run = process(PIPEDECK, "expand", scratch / "expand.nml")
+    yield Race(f"expand, {len(deck.network.pipes):,} pipes", run, peer, 3, 10)
+
+    for cases in (100, 10):
+        STAGING_DECK.write(large.staging(cases), scratch / f"{cases}.nml", namelist=True)
+    many, few = (process(PIPEDECK, "staging", scratch / f"{cases}.nml") for cases in (100, 10))
+    yield Race("staging, 100 cases of 100 intervals", many, ("10 cases", few), 3, 10)
+
+
+def large_networks(scratch, options):
+    tree, deck = large.write_tree(scratch / "tree.inp", 10_000), scratch / "tree.dat"
+    task = ("--costs", FIXTURES / "methods/costs.csv", "--min-pressure", "20m")
+    process(PIPEDECK, "convert", tree, deck, "--to", "kinney", *task)()
+    peer = ("its deck", process(PIPEDECK, "kinney", deck, "--prices", scratch / "tree-prices.dat"))
+    yield Race(
+        "kinney, 10,000 pipes of EPANET", process(PIPEDECK, "kinney", tree, *task), peer, 3, 2
+    )
+
+    valved = large.write_regulated_grid(scratch / "valved.inp", 10_000)
+    run = process(PIPEDECK, "flow", valved, "--method", "path", status=1)
+    peer = ("the linear method's solution", process(PIPEDECK, "flow", valved))
+    yield Race("the path method's refusal, 10,000 pipes", run, peer, 3, 1)
+
+
 def reproduce(scratch, options):
     run = process(PIPEDECK, "reproduce", "--html", scratch / "page.html")
     yield Race("reproduce, with pictures", run, NUMPY, 3, most_seconds=10.6)
@@ -133,7 +179,8 @@ def gradient_search(scratch, options):
     yield Race("lpg, 312 sections", lpg.timed(scratch), peer, 1, most_seconds=lpg.MOST_SECONDS)
 
 
-WORK = (small_decks, kinney, simplex, linear_method, gradient_search, batch, reproduce)
+WORK = (small_decks, kinney, simplex, linear_method, gradient_search, batch, long_batch)
+WORK += (large_decks, large_networks, reproduce)
 GROUPS = {group.__name__: group for group in WORK}
 COLUMNS = {
     "work": "A",

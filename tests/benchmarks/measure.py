@@ -18,7 +18,7 @@ child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
 peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 print(time.perf_counter() - start, peak)
-sys.exit(status != 0)
+sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
@@ -27,7 +27,7 @@ class Cost(NamedTuple):
     megabytes: float | None = None
 
 
-def process(*command):
+def process(*command, status=0):
     """A function that runs the command: wall time and peak resident memory."""
 
     def run():
@@ -35,7 +35,7 @@ def process(*command):
         with tempfile.TemporaryFile("w+") as errors:
             ran = subprocess.run(launch, stdout=subprocess.PIPE, stderr=errors)
             errors.seek(0)
-            if ran.returncode:
+            if ran.returncode != status:
                 raise RuntimeError(f"{command} failed:\n{errors.read()}")
         seconds, peak = map(float, ran.stdout.split())
         return Cost(seconds, peak / MEGABYTE)
