@@ -10,6 +10,7 @@ from cardio.network import ConstantPower, Units
 
 CURVE_ID = "Designed"
 _DEMAND_PLACES = {"JUNCTIONS": 2, "DEMANDS": 1}  # in a row
+_ROUGHNESS_PLACES = {"PIPES": 5}
 _PUMP_KEYWORDS = 3  # the place in a row at which they begin
 _CHORD_ERROR = 0.005  # m: how far the curve of a constant power lies above the true one, at most
 _POWER_POINTS = 400  # of that curve, which reach a head of 800 m
@@ -43,6 +44,27 @@ def scale_demand(file: InpFile, factor: float) -> InpFile:
                 editor.rewrite(row, fields)
     if not stated:
         editor.append("OPTIONS", ["Demand Multiplier", as_field(factor)])
+    return editor.result()
+
+
+def scale_junctions(file: InpFile, factors: Mapping[str, float]) -> InpFile:
+    """The file with each demand of these junctions, but no inflow, times its factor."""
+    return _scaled(file, factors, _DEMAND_PLACES)
+
+
+def scale_roughness(file: InpFile, factors: Mapping[str, float]) -> InpFile:
+    """The file with the roughness of each of these pipes times its factor."""
+    return _scaled(file, factors, _ROUGHNESS_PLACES)
+
+
+def _scaled(file: InpFile, factors: Mapping[str, float], places: Mapping[str, int]) -> InpFile:
+    editor = Editor(file)
+    for section, place in places.items():
+        for row in editor.rows(section):
+            fields, factor = list(row.fields), factors.get(row.id, 1.0)
+            if factor != 1 and place < len(fields) and (value := number(fields[place]) or 0.0) > 0:
+                fields[place] = as_field(value * factor)
+                editor.rewrite(row, fields)
     return editor.result()
 
 

@@ -1,15 +1,18 @@
 """The tables that go with a network to be sized."""
 
 from cardio.sizing.catalogue import PipeSize, read_costs
+from cardio.sizing.factors import Factor, read_factors
 from cardio.sizing.pipe_rules import PipeRule, read_pipe_rules
 from cardio.sizing.pressures import FireFlow, PressureLimit, read_fire_flows, read_pressures
 
 __all__ = [
+    "Factor",
     "FireFlow",
     "PipeRule",
     "PipeSize",
     "PressureLimit",
     "read_costs",
+    "read_factors",
     "read_fire_flows",
     "read_pipe_rules",
     "read_pressures",

@@ -13,6 +13,7 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.sizing.audit import Audited, audit_as_is
 from legacy_ports.sizing.criteria import given_limits
 from legacy_ports.sizing.define import Present, define, pose
+from legacy_ports.sizing.forecast import times_marked
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import Hydraulics
@@ -69,8 +70,13 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
 
 
 def _posed(network: InpFile, asked: Requirements, present: Present | None) -> SizingProblem:
-    """A file that `design` wrote for growth has its demands grown already."""
-    if present and asked.growth != 1:
+    """A file that `design` wrote for growth or ageing is that of the design year already."""
+    earlier = times_marked(present.as_is.problem.file, asked) if present else 1
+    if times_marked(network, asked) >= earlier > 0:
+        problem = pose(network, asked, sizing=False, is_grown=True)
+        note = "the file says that it is of this design year, so it is not grown or aged again"
+        return replace(problem, notes=(*problem.notes, note))
+    if present and asked.growth != 1 and not (asked.local_growth or asked.has_ageing):
         as_it_stands = pose(network, asked, sizing=False, is_grown=True)
         own, grown = (
             each.system.described.options.demand_multiplier
@@ -83,7 +89,9 @@ def _posed(network: InpFile, asked: Requirements, present: Present | None) -> Si
 
 def _priced_anew(network: InpFile, asked: Requirements) -> SizingProblem | None:
     """With prices and nothing to set it against, a network is its own earlier self."""
-    return pose(network, asked) if asked.costs and not asked.existing else None
+    if not asked.costs or asked.existing:
+        return None
+    return pose(network, asked, is_grown=times_marked(network, asked) > 0)
 
 
 def _without_fires(problem: SizingProblem, nodes: set[str]) -> SizingProblem:

@@ -13,6 +13,7 @@ from cardio.sizing import PipeRule, PipeSize
 from legacy_ports.audit.changes import Route
 from legacy_ports.results import Segment, SizedPipe, Work
 from legacy_ports.sizing import offers
+from legacy_ports.sizing.forecast import aged_products
 from legacy_ports.sizing.limits import TOLERANCE
 from legacy_ports.sizing.options import Action, Measure, laid_bore
 from legacy_ports.sizing.problem import SizingProblem
@@ -176,7 +177,8 @@ class Pricing:
 
     @cached_property
     def _measures(self) -> list[Measure]:
-        products = offers.checked_catalogue(self.after, self.earlier.asked.costs)
+        asked = self.earlier.asked
+        products = aged_products(offers.checked_catalogue(self.after, asked.costs), asked)
         return offers.all_measures(products, existing=True)
 
     @cached_property

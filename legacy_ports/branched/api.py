@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine
 from cardio.files import FilePath
 from cardio.sizing import PipeSize
@@ -19,12 +18,14 @@ from legacy_ports.branched.scheme import scheme_of
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.signals import stop_requested
 from legacy_ports.sizing.audit import audit_layout
+from legacy_ports.sizing.forecast import grown
 from legacy_ports.sizing.inputs import NetworkSource, kinds_of, read_inputs, takes_study
 from legacy_ports.sizing.requirements import Requirements
 
 DEFAULT_TIME_LIMIT = 60.0  # seconds
 REQUIREMENTS = (
     *("costs", "growth", "min_pressure", "demand_nodes_only", "pressures", "max_velocity"),
+    *("local_growth", "ageing", "local_ageing", "project", "client", "currency"),
     *("criteria", "energy_price", "years", "interest"),
 )
 _KINDS = kinds_of(Requirements, names=REQUIREMENTS) | kinds_of(LiftTerms)
@@ -88,8 +89,7 @@ def branched(
     file, options = read_inputs(network, _KINDS, {"costs": costs, **options})
     terms = LiftTerms(**{name: options[name] for name in options if name not in REQUIREMENTS})
     asked = Requirements(**{name: options[name] for name in options if name in REQUIREMENTS})
-    grown = file if asked.growth == 1 else scale_demand(file, asked.growth)
-    with Engine(grown, with_solver=False) as engine:
+    with Engine(grown(file, asked), with_solver=False) as engine:
         scheme = scheme_of(engine.description, file.name)
     problem = branched_problem(file, asked, scheme, lift_of(scheme, terms, asked))
 

@@ -194,7 +194,7 @@ def _hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> 
             f"{pressures.min():,.2f} {unit} at {system.node_ids[node]} "
             f"({when(problem, run, instant)})"
         )
-    before = present.run.daily_energy if present.run and problem.asked.growth == 1 else 0
+    before = present.run.daily_energy if present.run and not problem.asked.has_growth else 0
     if before and run.daily_energy > (1 + ENERGY_RISE) * before:
         advice = (
             "" if problem.asked.energy_price else ": energy_price weighs that against the pipes"

@@ -17,6 +17,9 @@ def as_json(design: Design) -> dict[str, Any]:
     bound = design.bound
     return {
         "units": units_json(design.units),
+        "project": design.project,
+        "client": design.client,
+        "currency": design.currency,
         "total_cost": design.total_cost if design.is_priced else None,
         "whole_life_cost": design.whole_life_cost,
         "lower_bound": bound.lower_bound if bound else None,

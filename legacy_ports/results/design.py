@@ -109,6 +109,8 @@ class Design(NetworkResults):
     total_cost : float
     cost_basis : str
         What that covers, and in what money.
+    project, client, currency : str or None
+        As the user named them.
     works : tuple of Work
     audit : Audit
         Whether it is `feasible`, its `faults`, and each junction's least margin over all cases.
@@ -151,6 +153,9 @@ class Design(NetworkResults):
     verdict: Verdict = field(repr=False)
     network: Network = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
+    project: str | None = field(default=None, repr=False)
+    client: str | None = field(default=None, repr=False)
+    currency: str | None = field(default=None, repr=False)
     file: InpFile | None = field(default=None, repr=False)
     sized: tuple[SizedPipe, ...] = field(default=(), repr=False)
     existing: bool = field(default=False, repr=False)

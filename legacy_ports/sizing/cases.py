@@ -1,8 +1,8 @@
 """The cases that a design must serve: a span of time or single instants, fires and outages."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -20,6 +20,7 @@ SECONDS_PER_HOUR = 3600
 SECONDS_PER_DAY = 24 * SECONDS_PER_HOUR
 SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY
 LONG_RUN = 28 * SECONDS_PER_DAY
+TODAY = "at today's demand"
 LOW_DEMAND = 0.5  # of the mean: an hour of no more stands for the night
 
 
@@ -37,6 +38,8 @@ class DesignCase:
     duration: int = 0
     repeats: int = 1
     demand: float = 1.0  # a factor on the demands of the file, but not on its inflows
+    local: Mapping[str, float] | None = field(default=None, hash=False)  # and more, by junction
+    loading: str = ""  # words for such factors
     tanks: Literal["as they start", "at their least", "empty", "full"] = "as they start"
     fire_node: str | None = None
     fire_flow: float = 0.0
@@ -109,10 +112,8 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
         )
     if asked.is_textbook:
         return cases
-    if asked.growth != 1:
-        cases.append(
-            replace(first, name=f"{first.name}, at today's demand", demand=1 / asked.growth)
-        )
+    if asked.has_growth:  # `scenarios` gives it the factors
+        cases.append(replace(first, name=f"{first.name}, {TODAY}", loading=TODAY))
     has_greatest = any(product.max_pressure_head for product in asked.costs) or any(
         limit.maximum is not None for limit in asked.pressures
     )

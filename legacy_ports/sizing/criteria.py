@@ -104,9 +104,14 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
         value = as_head(system, EMERGENCY_PRESSURE if pressure is None else pressure)
         return f"a pressure head of at least {round(value, 2):g} {system.units.length}"
 
-    if asked.growth != 1:
+    own = ", or by a factor of their own"
+    if asked.has_growth:
         today = "" if asked.is_textbook else ", and as they are today"
-        yield f"demands at {asked.growth:g} times the file's{today}"
+        yield f"demands at {asked.growth:g} times the file's{own * bool(asked.local_growth)}{today}"
+    if asked.has_ageing:
+        yield f"roughness at {asked.ageing:g} times that given{own * bool(asked.local_ageing)}"
+    for scenario in asked.scenarios:
+        yield f"the scenario {scenario}"
     if asked.min_pressure is not None:
         where = "every junction" + " with a demand" * asked.demand_nodes_only
         yield f"{head(asked.min_pressure)} at {where}"

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cardio.epanet.edit_plant import scale_demand
 from cardio.epanet.engine import Engine, WarningKind
 from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
@@ -14,7 +13,7 @@ from cardio.network.graph import Flags, Indices
 from cardio.wording import listed
 from legacy_ports.common.economics import DAYS_PER_YEAR, present_worth_factor
 from legacy_ports.sizing import cases as design_cases
-from legacy_ports.sizing import criteria, offers, standing
+from legacy_ports.sizing import criteria, forecast, offers, scenarios, standing
 from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.layout import Layout, sized_file, whole
@@ -52,10 +51,11 @@ def pose(
 ) -> SizingProblem:
     """The problem under the limits that the user gave, and no others.
 
-    Without `sizing`, every pipe stays as it is. A network that `is_grown` has the demands to be
-    served already.
+    Without `sizing`, every pipe stays as it is. A network that `is_grown` is that of the
+    design year already.
     """
-    file = network if asked.growth == 1 or is_grown else scale_demand(network, asked.growth)
+    unaged = network if is_grown else forecast.grown(network, asked)
+    file = network if is_grown else forecast.marked(forecast.aged(unaged, asked), asked)
     with Engine(file, with_solver=False) as engine:
         system, notes = pipe_system(engine.description, file.name), tuple(engine.notes)
     refuse_unsound(system)
@@ -84,7 +84,8 @@ def pose(
         has_real_sizes=bool(
             2 * unsized < system.pipes.size and too_small.sum() <= 0.9 * sized.size
         ),
-        cases=tuple(normal_cases(system, asked)),
+        cases=scenarios.with_other_demands(normal_cases(system, asked), file, system, asked),
+        unaged=unaged if asked.has_ageing else None,
         objective=_objective(asked),
         most_steps=MOST_STEPS,
         notes=(*notes, *_notes(system, sized, asked)),
@@ -122,16 +123,17 @@ def define(
         problem = replace(problem, notes=(*problem.notes, in_vain))
     as_is, today = audit_as_is(problem, problem.file), None
     if problem.has_real_sizes:
-        file = _connected(problem)
-        is_same = asked.growth == 1 and file is problem.file
-        today = as_is if is_same else audit_as_is(_at_todays_demand(problem), file)
+        file = _connected(now := _at_todays_demand(problem))
+        is_same = not asked.has_growth and file is problem.file
+        today = as_is if is_same else audit_as_is(now, file)
     problem = _held_to_today(problem, Present(as_is, today))
     return problem, Present(replace(as_is, problem=problem), today)
 
 
 def _at_todays_demand(problem: SizingProblem) -> SizingProblem:
-    cases = (replace(case, demand=1 / problem.asked.growth) for case in problem.cases)
-    return replace(problem, cases=tuple(cases))
+    """And with today's roughness."""
+    cases = scenarios.without_growth(problem.cases, problem.file, problem.system, problem.asked)
+    return replace(problem, cases=cases, file=problem.unaged or problem.file)
 
 
 def _connected(problem: SizingProblem) -> InpFile:
@@ -187,7 +189,7 @@ def _fire_cases(problem: SizingProblem) -> tuple[list[DesignCase], tuple[str, ..
     if asked.demand_nodes_only:
         at_peak = problem.at_instants([(0, system.schedule.peak or 0)])
         run = (
-            audit_as_is(_at_todays_demand(at_peak), _connected(problem)).run
+            audit_as_is(now := _at_todays_demand(at_peak), _connected(now)).run
             if problem.has_real_sizes
             else None
         )

@@ -10,6 +10,7 @@ from cardio.network.graph import Flags, Floats, Indices
 from cardio.sizing import PipeRule, PipeSize
 from cardio.sizing.columns import refuse
 from legacy_ports.hydraulics.headloss import head_loss
+from legacy_ports.sizing.forecast import aged_products
 from legacy_ports.sizing.options import (
     CAPACITY_EXPONENT,
     DIAMETER_EXPONENT,
@@ -120,7 +121,7 @@ def no_options(system: PipeSystem) -> PipeOptions:
 
 
 def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> PipeOptions:
-    products = checked_catalogue(system, asked.costs)
+    products = aged_products(checked_catalogue(system, asked.costs), asked)
     hairline = HAIRLINE * products[0].bore
     absent = placeholders(system, sized, products) | reopened(system, sized, asked)
     in_ground = ~absent & asked.existing

@@ -1,11 +1,11 @@
 """What the user asks of a design. Each option is declared here, and nowhere else."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass
 
 from cardio import sizing as tables
 from cardio.errors import InputError
-from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit
+from cardio.sizing import Factor, FireFlow, PipeRule, PipeSize, PressureLimit
 from cardio.sizing.pressures import FLOWS
 from legacy_ports.sizing.declared import (
     DURATION,
@@ -16,10 +16,12 @@ from legacy_ports.sizing.declared import (
     PERCENT,
     PRESSURE,
     SPEED,
+    TEXT,
     Declared,
     Kind,
     amount,
     option,
+    records,
     table,
 )
 
@@ -27,12 +29,32 @@ DEFAULT_CRITERIA, NO_CRITERIA = "default", "none"
 SET_ASIDE = f'criteria="{NO_CRITERIA}" sets it aside'
 EMERGENCY_PRESSURE = "14m"  # 20 psi: the default least in a fire and in an outage
 MAX_HOUR = 100_000
+GROWTHS = (0.01, 100.0)
 
 WORKS = "what may be laid"
+FUTURE = "the design year"
+PROJECT = "the project"
 LIMITS = "limits (give --min-pressure, --pressures or both)"
 TIME = "time (default: every step of the file's duration; with tanks, repeated for four weeks)"
 EMERGENCIES = "fires and outages, at the peak demand"
 ENERGY = "energy"
+
+
+FACTORS = table(Factor, tables.read_factors)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(Declared):
+    """Another normal day that the design must serve, such as the hottest of the year."""
+
+    name: str = option(MISSING, TEXT, "for the results")
+    demand: float = option(1.0, amount("F"), "a factor on the grown demands", limits=GROWTHS)
+    local_demand: Sequence[Factor] = option((), FACTORS, "factors by id or zone, which prevail")
+    lasting: bool = option(False, FLAG, "the tanks must bear it for four weeks, and not only once")
+
+    def __str__(self) -> str:
+        local = ", with factors of its own in places" * bool(self.local_demand)
+        return f"{self.name} ({self.demand:g} times the demand{local})"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +93,24 @@ class Requirements(Declared):
         False, FLAG, "allow several sizes in one pipe", "Several sizes in one pipe", WORKS
     )
     growth: float = option(
-        1.0, amount("F"), "multiply demands, as by 1.3", "Growth of demand", WORKS, (0.01, 100.0)
+        1.0, amount("F"), "multiply demands, as by 1.3", "Growth of demand", FUTURE, GROWTHS
+    )
+    local_growth: Sequence[Factor] = option(
+        (), FACTORS, "a table of id or zone, and factor, which prevails", group=FUTURE
+    )
+    ageing: float = option(
+        1.0,
+        amount("F"),
+        "multiply the roughness of all pipes, old and new: as by 0.9 for a C factor",
+        "Factor on roughness, for age",
+        FUTURE,
+        GROWTHS,
+    )
+    local_ageing: Sequence[Factor] = option(
+        (), FACTORS, "a table of id or zone, and factor, which prevails", group=FUTURE
+    )
+    scenarios: Sequence[Scenario] = option(
+        (), records(Scenario), "other demands that must be served too", "Scenarios", FUTURE
     )
 
     criteria: str = option(
@@ -175,6 +214,10 @@ class Requirements(Declared):
         None, PERCENT, "percent a year (default: 5)", "Interest a year", ENERGY
     )
 
+    project: str | None = option(None, TEXT, "its name, for the report", group=PROJECT)
+    client: str | None = option(None, TEXT, "for the report", group=PROJECT)
+    currency: str | None = option(None, TEXT, "of the prices, as in EUR", group=PROJECT)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.min_pressure is None and not self.pressures:
@@ -190,6 +233,14 @@ class Requirements(Declared):
     def is_textbook(self) -> bool:
         """Whether the default criteria are set aside."""
         return self.criteria == NO_CRITERIA
+
+    @property
+    def has_growth(self) -> bool:
+        return self.growth != 1 or len(self.local_growth) > 0
+
+    @property
+    def has_ageing(self) -> bool:
+        return self.ageing != 1 or len(self.local_ageing) > 0
 
     @property
     def instants_only(self) -> bool:
@@ -208,6 +259,8 @@ class Requirements(Declared):
             raise InputError("outages: must be asked for, if outage_pressure is to apply")
         if has_terms and self.energy_price is None:
             raise InputError("years and interest are for the worth of energy: give energy_price")
+        if len({scenario.name for scenario in self.scenarios}) < len(self.scenarios):
+            raise InputError("scenarios: two have the same name")
         if self.split and self.existing:
             raise InputError("split: is for pipes laid anew, not for those that exist")
         if self.split and has_groups:

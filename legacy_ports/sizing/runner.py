@@ -112,6 +112,7 @@ def impose(
     if (levels := _tank_levels(engine, case, least_heads)) is not None:
         engine.set_tank_levels(levels)
         undo.callback(engine.set_tank_levels, None)
+    engine.scale_junctions(case.local)
     if case.kind == "rest" or case.demand != 1:
         engine.scale_demands(*((TRICKLE, TRICKLE) if case.kind == "rest" else (case.demand, 1.0)))
         undo.callback(engine.scale_demands, 1.0, 1.0)

@@ -1,7 +1,7 @@
 """The engine: a network that can be changed, and solved at an instant or through time."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import TracebackType
 from typing import Self
@@ -12,6 +12,7 @@ from cardio.epanet.engine.age import Ages, water_ages
 from cardio.epanet.engine.describe import describe
 from cardio.epanet.engine.description import LinkKind
 from cardio.epanet.engine.diagnosis import WarnedStep, WarningKind
+from cardio.epanet.engine.local_demands import LocalDemands
 from cardio.epanet.engine.project import ToolkitProject
 from cardio.epanet.engine.results import SteadySolution, Timeline
 from cardio.epanet.engine.schedule import Moment, moment_at
@@ -65,6 +66,7 @@ class Engine:
         by_link = np.transpose(pipe_data).tolist()
         self._pipes = {link: by_link[link] for link in np.flatnonzero(network.is_pipe).tolist()}
         self._extra_demands: dict[int, int] = {}  # by node, its number among the node's demands
+        self._local_demands = LocalDemands(project, network)
         self._trials = network.options.trials
         self._demand_driven = network.options.pressure_demand is None
         self._moment = Moment()
@@ -162,6 +164,10 @@ class Engine:
         self._project.call("setoption", EN.DEMANDMULT, multiplier)
         for node, category, flow in self._inflows:
             self._project.call("setbasedemand", node, category, flow * inflows / demands)
+
+    def scale_junctions(self, factors: Mapping[str, float] | None) -> None:
+        """Draw these junctions' demands times these factors too, and the others' as filed."""
+        self._local_demands.scale(factors)
 
     def positions(self) -> Positions:
         """How the controlled links stand in the last solution."""

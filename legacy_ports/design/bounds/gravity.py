@@ -82,7 +82,7 @@ def _tightest_instants(problem: SizingProblem, design: Indices) -> list[tuple[in
     instants: dict[int, int] = {}
     for instant in np.argsort(spare, kind="stable").tolist():
         case = problem.cases[run.case[instant]]
-        is_plain = case.kind != "rest" and case.demand == 1 and not case.pressure_driven
+        is_plain = case.kind != "rest" and not case.loading and not case.pressure_driven
         if is_plain and case.closed_link not in twinnable:
             instants.setdefault(int(run.case[instant]), int(run.seconds[instant]))
     return list(instants.items())[:MOST_LOADINGS]

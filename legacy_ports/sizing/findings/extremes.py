@@ -46,7 +46,7 @@ def when(problem: SizingProblem, run: Hydraulics, instant: int) -> str:
         return run.system.outage_name(run.outage[instant])
     if not case.duration:
         return case.name
-    return elapsed(int(run.seconds[instant])) + ", at today's demand" * (case.demand != 1)
+    return elapsed(int(run.seconds[instant])) + f", {case.loading}" * bool(case.loading)
 
 
 def pressure_margins(problem: SizingProblem, run: Hydraulics) -> Floats:

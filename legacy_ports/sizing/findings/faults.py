@@ -7,6 +7,7 @@ import numpy as np
 from cardio.epanet.engine import WarningKind
 from cardio.network.graph import Floats
 from legacy_ports.sizing.audit import Audited
+from legacy_ports.sizing.cases import TODAY
 from legacy_ports.sizing.findings.extremes import first_least, when
 from legacy_ports.sizing.limits import Limit, broken
 from legacy_ports.sizing.problem import SizingProblem
@@ -80,7 +81,7 @@ def _criterion(problem: SizingProblem, run: Hydraulics, limit: Limit, margins: F
         case = problem.cases[run.case[instant]]
         if case.kind == "rest":
             rules.add("classes and greatest pressures hold at rest, with tanks full")
-        elif case.demand != 1:
+        elif case.loading == TODAY:
             rules.add("a design for growth holds at today's demand too")
         elif case.repeats > 1 and run.seconds[instant] > case.duration:
             rules.add("the limits hold for four weeks")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cardio.network import Units
-from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit
+from cardio.sizing import Factor, FireFlow, PipeRule, PipeSize, PressureLimit
 from legacy_ports.results import Cell, Field, Table
 from legacy_ports.results.exhibits import flow_digits
 from legacy_ports.sizing.requirements import Requirements
@@ -13,6 +13,9 @@ def input_tables(asked: Requirements, units: Units) -> list[Table]:
     return [
         Table.of_settings(asked.settings(units)),
         _pressure_table(asked.pressures, units),
+        _factor_table("Growth of demand, by place", asked.local_growth),
+        _factor_table("Factors on roughness, by place", asked.local_ageing),
+        *(_factor_table(f"Demands: {each.name}", each.local_demand) for each in asked.scenarios),
         _fire_table(asked.fire_flows, units),
         _rule_table(asked.pipe_rules, units),
         _catalogue_table(asked.costs, units),
@@ -49,6 +52,11 @@ def _pressure_table(limits: Sequence[PressureLimit], units: Units) -> Table:
     ]
     rows = [(limit.node, limit.minimum, limit.maximum) for limit in limits]
     return Table("Limits by node", fields, rows)
+
+
+def _factor_table(title: str, factors: Sequence[Factor]) -> Table:
+    fields = [Field("id", "ID"), Field("zone", "Zone"), Field("factor", "Factor", digits=3)]
+    return Table(title, fields, [(each.id, each.zone, each.factor) for each in factors])
 
 
 def _fire_table(fires: Sequence[FireFlow], units: Units) -> Table:

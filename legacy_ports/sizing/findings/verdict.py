@@ -127,6 +127,8 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
         "the pressure class of pipes that are kept": has_classes
         and (asked.existing or problem.sized.size < system.pipes.size),
         "gradients in a fire": has_fires and asked.max_gradient is not None,
+        "the pipes before they have aged": asked.has_ageing,
+        "fires and outages in a scenario": has_emergencies and bool(asked.scenarios),
         "velocity": not problem.velocity_limits,
         "pumping energy": bool(system.pumps.size) and not (asked.energy_price or has_energy_limit),
         "at rest, the head of a pump of constant power": rests
