@@ -1,14 +1,15 @@
-"""Pressures and velocities given with their units, such as "40psi" and "2m/s"."""
+"""Pressures, velocities and sizes given with their units, such as "40psi" and "6in"."""
 
 import re
 
 from cardio.errors import InputError, quoted
 from cardio.network import Units
 from cardio.network.units import METRES_PER_FOOT, PSI_PER_FOOT
-from cardio.sizing.columns import PRESSURE_HEADS
+from cardio.sizing.columns import DIAMETERS, PRESSURE_HEADS
 from cardio.tables.units import BAR_PER_PSI, KPA_PER_PSI
 
 VELOCITIES = (1e-3, 1e3)
+MM_PER_INCH = 25.4
 
 _FEET = {"ft": 1.0, "m": 1 / METRES_PER_FOOT}
 _PSI = {"psi": 1.0, "kpa": 1 / KPA_PER_PSI, "bar": 1 / BAR_PER_PSI}
@@ -32,6 +33,14 @@ def speed(given: float | str, units: Units) -> float:
     """A velocity in the network's unit, m/s or ft/s, which a bare number is taken to be in."""
     feet = _FEET_PER_SECOND | {"": units.feet_per_length}
     return _convert(given, feet, units, VELOCITIES, "a velocity, as in 2, 2m/s or 6ft/s")
+
+
+def bore(given: float | str, units: Units) -> float:
+    """A diameter in the network's unit, mm or inches, which a bare number is taken to be in."""
+    per_inch = MM_PER_INCH if units.metric else 1.0
+    sizes = {"in": per_inch, "mm": per_inch / MM_PER_INCH, "": 1.0}
+    feet = {unit: size * units.feet_per_length for unit, size in sizes.items()}
+    return _convert(given, feet, units, DIAMETERS, "a diameter, as in 150mm or 6in")
 
 
 def _convert(

@@ -8,7 +8,7 @@ from legacy_ports.audit.summary import result_of
 from legacy_ports.results import Design
 from legacy_ports.sizing.declared import Kind
 from legacy_ports.sizing.inputs import NetworkSource, kinds_of, network_of, read_inputs, takes_study
-from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
+from legacy_ports.sizing.requirements import DEFAULT_CRITERIA, EMERGENCY_PRESSURE, Requirements
 
 _AGAINST = Kind("FILE", "str", str, is_file=lambda _: True)
 
@@ -53,7 +53,9 @@ def audit(
     (False, 'least pressure')
     """
     network, requirements = read_inputs(network, kinds_of(Requirements), requirements)
-    if requirements.get("min_pressure") is None and not requirements.get("pressures"):
+    standard = Requirements.standard_of(requirements.get("criteria", DEFAULT_CRITERIA))
+    limits = {**(standard.limits if standard else {}), **requirements}
+    if limits.get("min_pressure") is None and not limits.get("pressures"):
         requirements |= {"min_pressure": EMERGENCY_PRESSURE, "demand_nodes_only": True}
     asked = Requirements(**requirements)
     return result_of(examine(network, asked, None if against is None else network_of(against)))

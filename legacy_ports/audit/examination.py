@@ -14,9 +14,12 @@ from legacy_ports.sizing.audit import Audited, audit_as_is
 from legacy_ports.sizing.criteria import given_limits
 from legacy_ports.sizing.define import Present, define, pose
 from legacy_ports.sizing.forecast import times_marked
+from legacy_ports.sizing.least_size import with_least_size
+from legacy_ports.sizing.offers import LINING_FIT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.system import PipeSystem
 
 
 class Examined(NamedTuple):
@@ -59,9 +62,10 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
 
     strict = precedent.exempting(precedent.without_excuses(problem), joints)
     judged = precedent.exempting(precedent.held_to(problem, present), joints) if present else strict
+    is_held = _is_laid(system, earlier.system) if asked.existing else _is_chosen(system, asked)
     return Examined(
-        replace(audited, problem=judged),
-        replace(audited, problem=strict),
+        replace(audited, problem=with_least_size(judged, is_built & is_held)),
+        replace(audited, problem=with_least_size(strict, is_built)),
         run,
         present,
         priced,
@@ -120,10 +124,21 @@ def _describe_pipes(
     system, pipes = run.system, run.pipes
     pipes.built[:] = is_built
     pipes.fastest[~is_built] = 0.0
-    asked = earlier.asked
+    pipes.slowest[:] = pipes.fastest * _is_chosen(system, earlier.asked) * ~system.closed
+    for work in priced.works if priced else ():
+        rating = (work.max_pressure_head or np.inf) - earlier.options.surge
+        pipes.rating[system.link_numbers[work.link]] = rating
+
+
+def _is_chosen(system: PipeSystem, asked: Requirements) -> Flags:
+    """By link, whether `design` would have it open to change."""
     fixed = {rule.pipe: rule.fixed for rule in asked.pipe_rules if rule.fixed is not None}
     chosen = set(system.link_ids if asked.pipes is None else asked.pipes)
-    scours = np.array([not fixed.get(name, name not in chosen) for name in system.link_ids])
-    pipes.slowest[:] = pipes.fastest * scours * ~system.closed
-    for work in priced.works if priced else ():
-        pipes.rating[system.link_numbers[work.link]] = work.max_pressure_head or np.inf
+    return np.array([not fixed.get(name, name not in chosen) for name in system.link_ids])
+
+
+def _is_laid(system: PipeSystem, before: PipeSystem) -> Flags:
+    """By link, whether it is new, or has changed its bore by more than a lining does."""
+    diameters = dict(zip(before.link_ids, before.diameter.tolist(), strict=True))
+    was = np.array([diameters.get(name, 0.0) for name in system.link_ids])
+    return np.asarray(np.abs(system.diameter - was) > 2 * LINING_FIT * was)

@@ -25,6 +25,7 @@ from legacy_ports.sizing.requirements import Requirements
 DEFAULT_TIME_LIMIT = 60.0  # seconds
 REQUIREMENTS = (
     *("costs", "growth", "min_pressure", "demand_nodes_only", "pressures", "max_velocity"),
+    *("max_pressure", "min_velocity", "max_gradient", "min_diameter", "surge"),
     *("local_growth", "ageing", "local_ageing", "project", "client", "currency"),
     *("criteria", "energy_price", "years", "interest"),
 )
@@ -58,9 +59,9 @@ def branched(
     time_limit : float
         Seconds, after which the search ends as soon as it has a design.
     **options
-        Any field of `LiftTerms`; and of `legacy_ports.design.Requirements`, `min_pressure`,
-        `demand_nodes_only`, `pressures`, `max_velocity`, `growth`, `criteria`, `energy_price`,
-        `years` and `interest`. A greatest pressure is on the static pressure.
+        Any field of `LiftTerms`; and of `legacy_ports.design.Requirements`, the limits of normal
+        service, `criteria`, growth, ageing, the terms of energy and the project's names. A
+        greatest pressure is on the static pressure.
 
     Returns
     -------

@@ -33,17 +33,25 @@ def ceiling(problem: BranchedProblem) -> Ceiling:
             * (sizing.asked.max_velocity is None)
         )
 
-    by_pipe = np.where(problem.slow_enough, problem.greatest_lifts, -np.inf).max(axis=1)
+    if unsuited := np.flatnonzero(~problem.suitable.any(axis=1)).tolist():
+        limits = [name for name in ("min_velocity", "max_gradient") if getattr(sizing.asked, name)]
+        raise NoSolution(
+            f"no product keeps pipe {network.link_ids[sizing.sized[unsuited[0]]]} within "
+            + " and ".join(limits)
+        )
+
+    by_pipe = np.where(problem.suitable, problem.greatest_lifts, -np.inf).max(axis=1)
     weakest = int(sizing.sized[by_pipe.argmin()])
     if by_pipe.min() < lift.least - ROUNDING:
         pressure = static[network.link_nodes[weakest]].max()
         a_smaller_would = problem.greatest_lifts[by_pipe.argmin()].max() >= lift.least - ROUNDING
-        large_enough = (
-            f" large enough for {problem.max_velocity:g} {unit}/s" if a_smaller_would else ""
-        )
+        is_by_speed = (problem.suitable == problem.slow_enough).all()
+        reason = f"{problem.max_velocity:g} {unit}/s" if is_by_speed else "the limits"
+        large_enough = f" large enough for {reason}" if a_smaller_would else ""
+        surge = ", with the surge," * bool(sizing.options.surge)
         raise NoSolution(
-            f"no product{large_enough} bears the static pressure of {pressure:.2f} {unit} in pipe "
-            f"{network.link_ids[weakest]}; it needs a higher class or a break-pressure tank"
+            f"no product{large_enough} bears the static pressure of {pressure:.2f} {unit}{surge} "
+            f"in pipe {network.link_ids[weakest]}; it needs a higher class or a break-pressure tank"
         )
 
     by_node = greatest_lift(scheme, lift, np.arange(len(static)), greatest_pressures)
@@ -64,7 +72,7 @@ def shortfall(problem: BranchedProblem, highest: Ceiling) -> NoSolution:
     """The junction that lacks most, with the greatest lift and the pipes that lose least."""
     scheme = problem.scheme
     unit = scheme.network.units.length
-    allowed = problem.slow_enough & (problem.greatest_lifts >= highest.lift - ROUNDING)
+    allowed = problem.suitable & (problem.greatest_lifts >= highest.lift - ROUNDING)
     losses = np.where(allowed, np.abs(problem.losses), np.inf).min(axis=2)
     if np.isfinite(highest.lift):
         heads = problem.heads(losses, highest.lift)

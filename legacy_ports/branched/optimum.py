@@ -94,7 +94,7 @@ def _solve_range(
 ) -> RangeOptimum | None:
     """None if no lift in the range serves every junction."""
     scheme, lift = problem.scheme, problem.lift
-    allowed = problem.slow_enough & (problem.greatest_lifts > above)
+    allowed = problem.suitable & (problem.greatest_lifts > above)
     if not allowed.any(axis=1).all():
         return None
     offered, loadings = _worth_offering(problem, allowed), len(problem.periods)

@@ -43,6 +43,18 @@ class BranchedProblem:
         return self.velocities <= self.max_velocity
 
     @property
+    def suitable(self) -> Flags:
+        """[pipe, option]: within the limits on velocity, from both sides, and on the gradient."""
+        sizing, system = self.sizing, self.sizing.system
+        speeds = sizing.asked.quantities(system.units, system.specific_gravity)
+        gradients = 1000 * np.abs(self.losses).max(axis=0) / system.length[sizing.sized, None]
+        return np.asarray(
+            self.slow_enough
+            & (self.velocities >= speeds.get("min_velocity", 0.0))
+            & (gradients <= (sizing.asked.max_gradient or np.inf))
+        )
+
+    @property
     def least_heads(self) -> Floats:
         """By node."""
         return np.asarray(self.sizing.min_head.max(axis=0))

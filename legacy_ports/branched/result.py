@@ -22,6 +22,7 @@ from legacy_ports.results.design import extended
 from legacy_ports.results.exhibits import flow_digits
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.summary import design_of
+from legacy_ports.sizing.findings.verdict import gaps_in_the_standard
 from legacy_ports.sizing.layout import Layout
 
 STAGNANT = 0.3  # m/s or ft/s
@@ -167,15 +168,21 @@ def _scope(problem: BranchedProblem) -> str:
 
 
 def _not_checked(problem: BranchedProblem) -> tuple[str, ...]:
+    asked, has_classes = (
+        problem.sizing.asked,
+        bool(np.isfinite(problem.sizing.options.rating).any()),
+    )
     gaps = {
         "velocity": math.isinf(problem.max_velocity),
-        "pressure classes (none given)": bool(np.isinf(problem.sizing.options.rating).all()),
+        "pressure classes (none given)": not has_classes,
         "storage": True,
         "the ground between junctions": True,
         "cavitation": problem.scheme.pump is not None,
-        "surge": True,
+        "the pipes before they have aged": asked.has_ageing,
+        "the standard's fires and outages": asked.standard is not None,
+        "surge" + ", beyond the allowance" * (has_classes and asked.surge is not None): True,
     }
-    return tuple(gap for gap, applies in gaps.items() if applies)
+    return (*(gap for gap, applies in gaps.items() if applies), *gaps_in_the_standard(asked))
 
 
 def _pieces(problem: BranchedProblem, layout: Layout, height: float) -> Iterator[LaidPipe]:
@@ -263,9 +270,11 @@ def _figures(result: BranchedResult) -> Iterator[Figure]:
 
 
 def _class_margin(result: BranchedResult) -> tuple[float | None, str | None]:
-    """The least head by which a product's class exceeds its static pressure, and the pipe."""
+    """The least head by which a product's class exceeds its static pressure and the allowance
+    for surge, and the pipe."""
+    surge = result.problem.sizing.options.surge
     margins = [
-        (piece.product.max_pressure_head - piece.static_pressure, piece.pipe)
+        (piece.product.max_pressure_head - surge - piece.static_pressure, piece.pipe)
         for piece in result.pipes
         if piece.product.max_pressure_head
     ]

@@ -110,5 +110,5 @@ def check_given(args: argparse.Namespace) -> None:
     """Refuse a sizing job that has no prices or no limits."""
     if args.costs is None:
         raise InputError("give the price list for this network: --costs FILE")
-    if args.min_pressure is None and args.pressures is None:
+    if args.min_pressure is None and args.pressures is None and not vars(args).get("criteria"):
         raise InputError("give the limits: --min-pressure (as in 30m or 40psi) or --pressures FILE")

@@ -114,8 +114,8 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
         return cases
     if asked.has_growth:  # `scenarios` gives it the factors
         cases.append(replace(first, name=f"{first.name}, {TODAY}", loading=TODAY))
-    has_greatest = any(product.max_pressure_head for product in asked.costs) or any(
-        limit.maximum is not None for limit in asked.pressures
+    has_greatest = asked.has_greatest_pressure or any(
+        each.max_pressure_head for each in asked.costs
     )
     if has_greatest and not (first.duration and schedule.least_share <= LOW_DEMAND):
         cases.append(at_rest())
@@ -141,7 +141,8 @@ def fire_case(
 ) -> DesignCase:
     name = system.node_ids[node]
     fire = {"fire_node": name, "fire_flow": flow, "fire_pressure": least}
-    return emergency(system, asked, f"fire at {name}", kind="fire", **fire)
+    case = emergency(system, asked, f"fire at {name}", kind="fire", **fire)
+    return replace(case, tanks="empty") if asked.fire_empty_tanks else case
 
 
 def outage_cases(

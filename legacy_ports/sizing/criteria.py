@@ -9,6 +9,7 @@ from cardio.network.graph import Floats
 from cardio.sizing.quantities import pressure_head
 from cardio.wording import counted, elapsed
 from legacy_ports.sizing.cases import DesignCase, junction_number
+from legacy_ports.sizing.fire_storage import fire_storage
 from legacy_ports.sizing.limits import (
     HeadLimit,
     Limit,
@@ -19,9 +20,12 @@ from legacy_ports.sizing.limits import (
     MinVelocity,
     PressureClass,
 )
+from legacy_ports.sizing.offers import surge_allowance
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.system import PipeSystem
+
+_WHEN = {"": "", "fire_": " in a fire", "outage_": " in an outage"}  # by the prefix of an option
 
 
 def as_head(system: PipeSystem, pressure: float | str) -> float:
@@ -34,8 +38,11 @@ def pressure_limits(
     """The least and the greatest pressure heads that the user gave, [case, node]."""
     low = np.full(system.graph.node_count, -np.inf)
     high = np.full(system.graph.node_count, np.inf)
+    values = asked.quantities(system.units, system.specific_gravity)
+    limited = system.served if asked.demand_nodes_only else system.is_junction
+    if values.get("min_pressure", -np.inf) > values.get("max_pressure", np.inf):
+        raise InputError("min_pressure is above max_pressure")
     if asked.min_pressure is not None:
-        limited = system.served if asked.demand_nodes_only else system.is_junction
         low[limited] = as_head(system, asked.min_pressure)
     own_least = np.full(low.size, np.inf)
     for limit in asked.pressures:
@@ -43,6 +50,14 @@ def pressure_limits(
         if limit.minimum is not None:
             low[node] = own_least[node] = limit.minimum
         high[node] = np.inf if limit.maximum is None else limit.maximum
+
+    def greatest(name: str, otherwise: float) -> Floats:
+        return np.where(limited, values.get(name, otherwise), np.inf)
+
+    usual, has_own = values.get("max_pressure", np.inf), np.isfinite(high)
+    high_in_fire = np.where(has_own, high, greatest("fire_max_pressure", usual))
+    high_in_outage = greatest("outage_max_pressure", np.inf)
+    high = np.where(has_own, high, greatest("max_pressure", np.inf))
 
     given = asked.outage_pressure
     in_outage = np.minimum(
@@ -52,9 +67,10 @@ def pressure_limits(
     for at, case in enumerate(cases):
         if case.kind == "outage":
             lows[at] = np.where(np.isfinite(low) | system.served, in_outage, -np.inf)
-            highs[at] = np.inf
+            highs[at] = high_in_outage
         elif case.fire_node is not None:
             lows[at] = _in_fire(system, low, system.node_numbers[case.fire_node], case)
+            highs[at] = high_in_fire
     # Water cannot be drawn from a junction under suction.
     lows = np.where(system.served & np.isinf(lows), 0.0, lows)
     lows[[case.kind == "rest" for case in cases]] = -np.inf
@@ -69,32 +85,52 @@ def _in_fire(system: PipeSystem, low: Floats, hydrant: int, case: DesignCase) ->
 
 
 def given_limits(problem: SizingProblem) -> list[Limit]:
-    """In an outage only the least pressures hold; gradients and scouring are for normal days."""
+    """A greatest pressure or velocity holds in a fire too, unless that has its own. Nothing else
+    carries over to a fire, and nothing to an outage."""
     system, asked, cases = problem.system, problem.asked, problem.cases
     values, unit = asked.quantities(system.units, system.specific_gravity), system.units.length
     lows, highs = pressure_limits(system, asked, cases)
     limits: list[Limit] = [
         head_limit(MinPressure, system, system.elevations + lows, *_pressure_checks(problem)),
-        head_limit(MaxPressure, system, system.elevations + highs),
+        head_limit(MaxPressure, system, system.elevations + highs, *_greatest_checks(problem)),
     ]
     normal = np.array([case.kind == "normal" for case in cases])
     pipes, graph, intact = system.pipes, system.graph, problem.is_intact
-    if greatest := values.get("max_velocity"):
-        words = f"a velocity of at most {greatest:.4g} {unit}/s in every pipe"
-        limits.append(MaxVelocity(system, pipes, intact, greatest, checked=(words,)))
+    fire = np.array([case.kind == "fire" for case in cases])
+    usual = intact & ~(fire & (asked.fire_max_velocity is not None))
+    for prefix, applies in {"": usual, "fire_": fire, "outage_": ~intact}.items():
+        if (greatest := values.get(f"{prefix}max_velocity")) and applies.any():
+            words = f"a velocity of at most {greatest:.4g} {unit}/s in every pipe{_WHEN[prefix]}"
+            limits.append(MaxVelocity(system, pipes, applies, greatest, checked=(words,)))
     if least := values.get("min_velocity"):
         if least > values.get("max_velocity", np.inf):
             raise InputError("min_velocity is above max_velocity")
         words = f"a velocity of at least {least:.4g} {unit}/s in each sized pipe, at its peak"
         limits.append(MinVelocity(system, pipes, normal, least, checked=(words,)))
-    if steepest := asked.max_gradient:
-        words = f"a loss of at most {steepest:g} in 1,000 in every pipe"
-        limits.append(MaxGradient(system, pipes, normal, steepest, checked=(words,)))
+    for prefix, applies in {"": normal, "fire_": fire, "outage_": ~intact}.items():
+        if (steepest := getattr(asked, f"{prefix}max_gradient")) and applies.any():
+            words = f"a loss of at most {steepest:g} in 1,000 in every pipe{_WHEN[prefix]}"
+            limits.append(MaxGradient(system, pipes, applies, steepest, checked=(words,)))
+    if asked.fire_duration and fire.any():
+        limits.append(fire_storage(system, cases, asked.fire_duration))
     if any(product.max_pressure_head for product in asked.costs):
         words = "the pressure class of each product laid that has one, at both its ends"
-        limits.append(PressureClass(system, graph.start[pipes], intact, "start", checked=(words,)))
-        limits.append(PressureClass(system, graph.end[pipes], intact, "end"))
+        if surge := surge_allowance(system, asked):
+            words += f", with {round(surge, 2):g} {unit} added for surge"
+        starts, ends = graph.start[pipes], graph.end[pipes]
+        limits.append(PressureClass(system, starts, intact, "start", surge, checked=(words,)))
+        limits.append(PressureClass(system, ends, intact, "end", surge))
     return [limit for limit in limits if limit.places.size]
+
+
+def _greatest_checks(problem: SizingProblem) -> Iterator[str]:
+    asked, system = problem.asked, problem.system
+    values = asked.quantities(system.units, system.specific_gravity)
+    where = "every junction" + " with a demand" * asked.demand_nodes_only
+    for prefix, applies in {"": True, "fire_": asked.has_fires, "outage_": asked.outages}.items():
+        if applies and (head := values.get(f"{prefix}max_pressure")) is not None:
+            most = f"{round(head, 2):g} {system.units.length}"
+            yield f"a pressure head of at most {most} at {where}{_WHEN[prefix]}"
 
 
 def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
@@ -119,14 +155,17 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
         yield f"the pressure limits of {counted(len(asked.pressures), 'junction')}"
     busiest = system.schedule.peak
     peak = "at the base demand" if busiest is None else f"at {elapsed(busiest)}"
+    at_a_fire = peak + ", with each tank drawn right down"
     if problem.has_storage and not asked.is_textbook:
         peak += ", with each tank at its least level"
+    if not (asked.fire_empty_tanks and system.tanks.nodes.size):
+        at_a_fire = peak
     if asked.fire_flows:
-        yield f"{counted(len(asked.fire_flows), 'given fire')}, {peak}"
+        yield f"{counted(len(asked.fire_flows), 'given fire')}, {at_a_fire}"
     if asked.fire_everywhere is not None:
         fire = f"{asked.fire_everywhere:g} {system.units.name}"
         where = "each junction in turn" + ", but for those named below" * bool(problem.no_hydrants)
-        yield f"{head(asked.fire_pressure)} with {fire} at {where}, {peak}"
+        yield f"{head(asked.fire_pressure)} with {fire} at {where}, {at_a_fire}"
     if asked.outages:
         closure = "any one pipe or pump out" + ", but for any named below" * bool(problem.lifelines)
         yield f"{head(asked.outage_pressure)} with {closure}, {peak}"

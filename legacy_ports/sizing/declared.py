@@ -3,14 +3,14 @@
 import math
 import re
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from cardio.errors import InputError
 from cardio.network import Units
 from cardio.sizing.columns import check_range
-from cardio.sizing.quantities import pressure_head, speed
+from cardio.sizing.quantities import bore, pressure_head, speed
 
 _DURATION = re.compile(r"(\d{1,6}):([0-5]\d)|(\d{1,6}(?:\.\d*)?) *(h|d)?", re.IGNORECASE)
 _HOURS = re.compile(r"(\d{1,6})-(\d{1,6})|(\d{1,6}):([0-5]\d)|\d{1,6}(?:\.\d*)?")
@@ -84,7 +84,7 @@ class Declared:
         ]
 
     def quantities(self, units: Units, specific_gravity: float) -> dict[str, float]:
-        """By name, each pressure and velocity that is given, in the network's units."""
+        """By name, each pressure, velocity and size that is given, in the network's units."""
         values = {}
         for name, declared in self.options():
             if declared.kind.in_units and (given := getattr(self, name)) is not None:
@@ -112,9 +112,9 @@ def _worded(value: Any, unit: str) -> str:
         return f"{value} {unit}".strip() if value.rstrip()[-1] in "0123456789." else value
     if isinstance(value, int | float):
         return f"{value:g} {unit}".strip()
-    if isinstance(value, Declared):
-        return str(value)
-    return ", ".join(_worded(item, unit) for item in value)
+    if isinstance(value, Collection):
+        return ", ".join(_worded(item, unit) for item in value)
+    return str(value)
 
 
 def number(text: str) -> float:
@@ -193,4 +193,5 @@ GRADIENT = Kind("G", "float", _gradient, "in 1,000")
 DURATION = Kind("T", "float", _duration, "hours")
 HOURS = Kind("H,...", "sequence of float", _hours)
 PRESSURE = Kind("P", "float or str", str, "{units.length}", pressure_head)
+SIZE = Kind("D", "float or str", str, "{units.diameter}", lambda d, units, _: bore(d, units))
 SPEED = Kind("V", "float or str", str, "{units.length}/s", lambda v, units, _: speed(v, units))

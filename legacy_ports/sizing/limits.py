@@ -178,6 +178,7 @@ class PressureClass(PipeLimit):
     """The pressure at one end of each pipe is within the pipe's class."""
 
     end: Literal["start", "end"]
+    surge: float = 0.0  # an allowance, which the pipes' ratings have had taken off
 
     name = "pressure class"
 
@@ -191,9 +192,8 @@ class PressureClass(PipeLimit):
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         node, rating = self.system.node_ids[self.places[at]], run.pipes.rating[self.owners[at]]
         pressure = self._pressure(run, instant, at)
-        return (
-            f"pipe {self.place_id(at)} at {pressure} by node {node}, over its class of {rating:g}"
-        )
+        limit = f"{rating + self.surge:g}" + f" less {self.surge:.4g} for surge" * bool(self.surge)
+        return f"pipe {self.place_id(at)} at {pressure} by node {node}, over its class of {limit}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from cardio.sizing import PipeRule, PipeSize
 from cardio.sizing.columns import refuse
 from legacy_ports.hydraulics.headloss import head_loss
 from legacy_ports.sizing.forecast import aged_products
+from legacy_ports.sizing.least_size import NOMINAL, least_sizes
 from legacy_ports.sizing.options import (
     CAPACITY_EXPONENT,
     DIAMETER_EXPONENT,
@@ -132,6 +133,7 @@ def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> Pip
         advice = "" if asked.existing else "; other jobs are for a network that exists"
         raise InputError(f"the costs have no price of a new pipe, for pipe {name}{advice}")
     bore = np.column_stack([_equivalent_bore(system, sized, m, hairline) for m in measures])
+    allowed &= _large_enough(system, sized, asked, measures, allowed)
     if not asked.is_textbook:
         allowed &= _keeps_capacity(system, sized, absent, asked, bore, allowed)
     factor, leader = _apply_rules(system, sized, asked.pipe_rules, measures, allowed)
@@ -153,7 +155,35 @@ def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> Pip
         present_diameter=system.diameter[sized],
         present_roughness=system.roughness[sized],
         hairline=hairline,
+        surge=surge_allowance(system, asked),
     )
+
+
+def surge_allowance(system: PipeSystem, asked: Requirements) -> float:
+    surge = asked.quantities(system.units, system.specific_gravity).get("surge", 0.0)
+    if surge < 0:
+        raise InputError(f"surge: found {asked.surge}, expected 0 or above")
+    return surge
+
+
+def _large_enough(
+    system: PipeSystem,
+    sized: Indices,
+    asked: Requirements,
+    measures: Sequence[Measure],
+    allowed: Flags,
+) -> Flags:
+    """[pipe, measure]. The least size bounds what is laid; a pipe may be kept or lined."""
+    least = least_sizes(system, asked)[sized]
+    is_laid = np.array([action in ("new", "replace", "twin") for action, _ in measures])
+    fits = np.array(list(map(laid_bore, measures))) >= NOMINAL * least[:, None]
+    could, can = ((allowed & is_laid & each).any(axis=1) for each in (True, fits))
+    for pipe in np.flatnonzero(could & ~can)[:1]:
+        raise InputError(
+            f"the costs have no product with a bore of {least[pipe]:.4g} {system.units.diameter},"
+            f" the least size for pipe {system.link_ids[sized[pipe]]}"
+        )
+    return np.asarray(fits | ~is_laid)
 
 
 def _keeps_capacity(

@@ -57,6 +57,7 @@ class PipeOptions:
     present_diameter: Floats
     present_roughness: Floats
     hairline: float
+    surge: float = 0.0  # an allowance: a rating is the class less this
 
     @cached_property
     def pipes(self) -> Indices:
@@ -93,7 +94,7 @@ class PipeOptions:
 
     @cached_property
     def rating(self) -> Floats:
-        return self._of_products("max_pressure_head", np.inf)[self.measure]
+        return self._of_products("max_pressure_head", np.inf)[self.measure] - self.surge
 
     @cached_property
     def has_groups(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import MISSING, dataclass
 
 from cardio import sizing as tables
 from cardio.errors import InputError
+from cardio.files import FilePath
 from cardio.sizing import Factor, FireFlow, PipeRule, PipeSize, PressureLimit
 from cardio.sizing.pressures import FLOWS
 from legacy_ports.sizing.declared import (
@@ -15,6 +16,7 @@ from legacy_ports.sizing.declared import (
     IDS,
     PERCENT,
     PRESSURE,
+    SIZE,
     SPEED,
     TEXT,
     Declared,
@@ -24,12 +26,19 @@ from legacy_ports.sizing.declared import (
     records,
     table,
 )
+from legacy_ports.sizing.standard import Standard, is_a_file, read_standard
 
 DEFAULT_CRITERIA, NO_CRITERIA = "default", "none"
 SET_ASIDE = f'criteria="{NO_CRITERIA}" sets it aside'
 EMERGENCY_PRESSURE = "14m"  # 20 psi: the default least in a fire and in an outage
 MAX_HOUR = 100_000
-GROWTHS = (0.01, 100.0)
+GROWTHS, GRADIENTS = (0.01, 100.0), (1e-6, 1e6)
+_GREATEST = ("max_pressure", "max_velocity", "max_gradient")
+_OF_A_FIRE = (
+    *(f"fire_{name}" for name in ("pressure", *_GREATEST, "duration", "empty_tanks")),
+    "hydrant_diameter",
+)
+_OF_AN_OUTAGE = tuple(f"outage_{name}" for name in ("pressure", *_GREATEST))
 
 WORKS = "what may be laid"
 FUTURE = "the design year"
@@ -113,9 +122,10 @@ class Requirements(Declared):
         (), records(Scenario), "other demands that must be served too", "Scenarios", FUTURE
     )
 
-    criteria: str = option(
+    criteria: FilePath | Standard = option(  # noqa: RUF009
         DEFAULT_CRITERIA,
-        Kind("NAME", "str", str),
+        Kind("NAME", "str or path", str, is_file=is_a_file),
+        "a standard's limits beside the default ones: washington, texas, silverton or FILE.toml; "
         "none: the textbook problem, under the limits given alone, which is not fit for building",
         "Criteria",
         LIMITS,
@@ -127,10 +137,13 @@ class Requirements(Declared):
         "Least pressure",
         LIMITS,
     )
+    max_pressure: float | str | None = option(
+        None, PRESSURE, "the greatest at every junction, at rest too", "Greatest pressure", LIMITS
+    )
     demand_nodes_only: bool = option(
         False,
         FLAG,
-        "exempt junctions without a demand from that",
+        "exempt junctions without a demand from those",
         "Junctions without a demand are exempt",
         LIMITS,
     )
@@ -156,7 +169,13 @@ class Requirements(Declared):
         "head loss in 1,000: m/km or ft/1000 ft",
         "Greatest gradient",
         LIMITS,
-        (1e-6, 1e6),
+        GRADIENTS,
+    )
+    min_diameter: float | str | None = option(
+        None, SIZE, "the least bore to lay: 100mm or 4in", "Least main", LIMITS
+    )
+    surge: float | str | None = option(
+        None, PRESSURE, "an allowance that each class must bear too", "Allowance for surge", LIMITS
     )
 
     duration: float | None = option(
@@ -192,11 +211,64 @@ class Requirements(Declared):
         "Least pressure in a fire",
         EMERGENCIES,
     )
+    fire_max_pressure: float | str | None = option(
+        None,
+        PRESSURE,
+        "the greatest then (default: as usual)",
+        "Greatest pressure in a fire",
+        EMERGENCIES,
+    )
+    fire_max_velocity: float | str | None = option(
+        None,
+        SPEED,
+        "the greatest then (default: as usual)",
+        "Greatest velocity in a fire",
+        EMERGENCIES,
+    )
+    fire_max_gradient: float | None = option(
+        None, GRADIENT, "the greatest then", "Greatest gradient in a fire", EMERGENCIES, GRADIENTS
+    )
+    fire_duration: float | None = option(
+        None,
+        DURATION,
+        "hours of fire flow that the tanks must hold",
+        "Duration of a fire",
+        EMERGENCIES,
+        (1 / 60, 240.0),
+    )
+    fire_empty_tanks: bool = option(
+        False,
+        FLAG,
+        "a fire finds the tanks drawn right down",
+        "Fires with empty tanks",
+        EMERGENCIES,
+    )
+    hydrant_diameter: float | str | None = option(
+        None,
+        SIZE,
+        "the least bore to lay to a fire's junction",
+        "Least main at a hydrant",
+        EMERGENCIES,
+    )
     outages: bool = option(
         False, FLAG, "close each pipe and each pump in turn", "Outages", EMERGENCIES
     )
     outage_pressure: float | str | None = option(
         None, PRESSURE, "the least then (default: 14m)", "Least pressure in an outage", EMERGENCIES
+    )
+    outage_max_pressure: float | str | None = option(
+        None, PRESSURE, "the greatest then", "Greatest pressure in an outage", EMERGENCIES
+    )
+    outage_max_velocity: float | str | None = option(
+        None, SPEED, "the greatest then", "Greatest velocity in an outage", EMERGENCIES
+    )
+    outage_max_gradient: float | None = option(
+        None,
+        GRADIENT,
+        "the greatest then",
+        "Greatest gradient in an outage",
+        EMERGENCIES,
+        GRADIENTS,
     )
 
     energy_price: float | None = option(
@@ -219,15 +291,44 @@ class Requirements(Declared):
     currency: str | None = option(None, TEXT, "of the prices, as in EUR", group=PROJECT)
 
     def __post_init__(self) -> None:
+        if standard := self.standard_of(self.criteria):
+            unset = standard.limits.keys() - self.given()
+            vars(self).update({name: standard.limits[name] for name in unset}, criteria=standard)
         super().__post_init__()
         if self.min_pressure is None and not self.pressures:
             raise InputError("give the limits: min_pressure (as in 30m or 40psi), or by junction")
-        if self.criteria not in (DEFAULT_CRITERIA, NO_CRITERIA):
-            raise InputError(f"criteria: found {self.criteria!r}, expected default or none")
         for hour in self.hours:
             if not 0 <= hour <= MAX_HOUR:
                 raise InputError(f"hours: found hour {hour:g}, expected 0 to {MAX_HOUR:,}")
         self._refuse_contradictions()
+
+    @classmethod
+    def standard_of(cls, criteria: FilePath | Standard) -> Standard | None:
+        """It may set any limit that is not a table or a flow."""
+        if isinstance(criteria, Standard):
+            return criteria
+        if criteria in (DEFAULT_CRITERIA, NO_CRITERIA):
+            return None
+        limits = {
+            name: declared
+            for name, declared in cls.options()
+            if declared.group in (LIMITS, EMERGENCIES)
+            and not (declared.kind.read or name in ("criteria", "fire_everywhere"))
+        }
+        return read_standard(criteria, limits)
+
+    @property
+    def standard(self) -> Standard | None:
+        return self.standard_of(self.criteria)
+
+    @property
+    def has_greatest_pressure(self) -> bool:
+        by_junction = any(limit.maximum is not None for limit in self.pressures)
+        return by_junction or self.max_pressure is not None
+
+    @property
+    def has_fires(self) -> bool:
+        return self.fire_everywhere is not None or len(self.fire_flows) > 0
 
     @property
     def is_textbook(self) -> bool:
@@ -248,15 +349,16 @@ class Requirements(Declared):
         return self.steady or (len(self.hours) > 0 and self.duration is None)
 
     def _refuse_contradictions(self) -> None:
-        has_fires = self.fire_everywhere is not None or len(self.fire_flows) > 0
         has_terms = self.years is not None or self.interest is not None
         has_groups = any(rule.group for rule in self.pipe_rules)
         if self.steady and self.duration is not None:
             raise InputError("duration: a steady design has none; give one or the other")
-        if self.fire_pressure is not None and not has_fires:
-            raise InputError("fire_pressure needs a fire: give fire_everywhere or fire_flows")
-        if self.outage_pressure is not None and not self.outages:
-            raise InputError("outages: must be asked for, if outage_pressure is to apply")
+        standard = self.standard.limits if self.standard else {}
+        for name in self.given():
+            if name in _OF_A_FIRE and name not in standard and not self.has_fires:
+                raise InputError(f"{name} needs a fire: give fire_everywhere or fire_flows")
+            if name in _OF_AN_OUTAGE and name not in standard and not self.outages:
+                raise InputError(f"outages: must be asked for, if {name} is to apply")
         if has_terms and self.energy_price is None:
             raise InputError("years and interest are for the worth of energy: give energy_price")
         if len({scenario.name for scenario in self.scenarios}) < len(self.scenarios):

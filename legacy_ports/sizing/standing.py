@@ -63,7 +63,7 @@ def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[M
     system, unit = problem.system, problem.system.units.length
     for kind, usual, when in (("normal", SERVICE_SPEED, ""), ("fire", FIRE_SPEED, " in a fire")):
         applies = np.array([case.kind == kind for case in problem.cases])
-        if not applies.any():
+        if not applies.any() or (kind == "fire" and problem.asked.fire_max_velocity is not None):
             continue
         faster = _present_speeds(problem, today, applies, usual[unit]) if today else {}
         speed = f"{usual[unit]:.3g} {unit}/s"
@@ -103,7 +103,9 @@ def _delivers(run: Hydraulics) -> Flags:
 
 def _head_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
     system, cases, then = problem.system, problem.cases, _today(problem)
-    lows, highs = pressure_limits(system, problem.asked, cases)
+    lows, _ = pressure_limits(system, problem.asked, cases)
+    limited = [limit.node for limit in problem.asked.pressures if limit.maximum is not None]
+    is_free = system.is_discharge & ~np.isin(system.node_ids, limited)
     lowest, highest = np.full((2, *lows.shape), np.nan)
     if today:
         for case in np.unique(today.case):
@@ -117,7 +119,7 @@ def _head_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[L
     yield head_limit(NoSuction, system, floors, words)
 
     rise = DISCHARGE_RISE / (1.0 if system.units.metric else METRES_PER_FOOT)
-    is_forced = (kinds == "normal") & system.is_discharge & np.isinf(highs) & np.isfinite(highest)
+    is_forced = (kinds == "normal") & is_free & np.isfinite(highest)
     words = f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {then}"
     yield head_limit(DischargeRise, system, np.where(is_forced, highest + rise, np.inf), words)
 

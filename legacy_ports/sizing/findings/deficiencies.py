@@ -8,6 +8,8 @@ from legacy_ports.sizing import limits, plant_limits
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
 from legacy_ports.sizing.findings.faults import Breach, breaches
+from legacy_ports.sizing.fire_storage import FireStorage
+from legacy_ports.sizing.least_size import MinDiameter
 from legacy_ports.sizing.limits import RATIO_WEIGHT, Limit
 from legacy_ports.sizing.run import Hydraulics
 
@@ -59,6 +61,11 @@ def _reading(
             return _Reading((2 - excess) * limit.velocity, limit.velocity, f"{length}/s")
         case limits.MaxGradient():
             return _Reading(excess * limit.gradient, limit.gradient, "in 1,000")
+        case MinDiameter():
+            return _Reading(run.pipes.diameter[place], limit.least[at], system.units.diameter)
+        case FireStorage():
+            held, needed, _ = limit.volumes(run)
+            return _Reading(held[instant, at], needed[instant, at], f"{length}³")
         case plant_limits.MaxEnergy():
             return _Reading(run.energy_in(case), limit.allowed[case], "kWh a day")
         case plant_limits.ValveDelivery():

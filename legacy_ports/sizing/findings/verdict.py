@@ -11,7 +11,10 @@ from legacy_ports.sizing import limits
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.cases import SECONDS_PER_WEEK
 from legacy_ports.sizing.findings.faults import alarm_words
+from legacy_ports.sizing.fire_storage import FireStorage
+from legacy_ports.sizing.least_size import size_checks
 from legacy_ports.sizing.problem import SizingProblem
+from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import Alarm, Hydraulics
 
 
@@ -32,6 +35,9 @@ def verdict(
     has_joints = audited.system.junctions > problem.system.junctions
     is_a_week = problem.cases[0].duration * problem.cases[0].repeats >= SECONDS_PER_WEEK
     checks = [words for limit in problem.limits for words in limit.checked]
+    checks += size_checks(problem.system, problem.asked)
+    if standard := problem.asked.standard:
+        checks.append(f"among these, the limits of {standard}")
     return Verdict(
         scope=_scope(problem, run),
         basis="EPANET ran the sized file, and its results were set against each limit below.",
@@ -110,6 +116,7 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
     has_energy_limit = any(limit.quantity == "energy" for limit in problem.limits)
     is_bare = asked.instants_only and asked.is_textbook
     rests = any(case.kind == "rest" for case in problem.cases)
+    in_outage = any(name.startswith("outage_max") for name in asked.given())
     gaps = {
         "any other hour": is_frozen and system.schedule.varies,
         f"the patterns beyond {elapsed(span)}": 0 < span < system.schedule.cycle,
@@ -126,20 +133,45 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
         "the least pressure at the joints within split pipes": has_joints,
         "the pressure class of pipes that are kept": has_classes
         and (asked.existing or problem.sized.size < system.pipes.size),
-        "gradients in a fire": has_fires and asked.max_gradient is not None,
+        "gradients in a fire": has_fires
+        and bool(asked.max_gradient)
+        and not asked.fire_max_gradient,
+        "water for the duration of a fire that no tank can feed": _has_untanked_fire(problem),
         "the pipes before they have aged": asked.has_ageing,
         "fires and outages in a scenario": has_emergencies and bool(asked.scenarios),
         "velocity": not problem.velocity_limits,
         "pumping energy": bool(system.pumps.size) and not (asked.energy_price or has_energy_limit),
         "at rest, the head of a pump of constant power": rests
         and not all(pump.curve for pump in system.described.pumps),
-        "greatest pressures": all(limit.maximum is None for limit in asked.pressures),
+        "greatest pressures": not asked.has_greatest_pressure,
         "fires": not has_fires,
         f"fires at {listed('node', problem.no_hydrants)}": bool(problem.no_hydrants),
         "outages": not asked.outages,
         f"the loss of {listed('link', lifelines)}, which cuts customers off": bool(lifelines),
-        "in an outage, any limit but the least pressure": asked.outages,
-        "surge": True,
+        "in an outage, any limit but the least pressure": asked.outages and not in_outage,
+        "in an outage, any limit that was not given for it": asked.outages and in_outage,
+        "surge" + ", beyond the allowance" * (has_classes and asked.surge is not None): True,
         "water quality": True,
     }
-    return [gap for gap, applies in gaps.items() if applies]
+    return [gap for gap, applies in gaps.items() if applies] + gaps_in_the_standard(asked)
+
+
+def _has_untanked_fire(problem: SizingProblem) -> bool:
+    is_fed = np.array([case.kind != "fire" for case in problem.cases])
+    for limit in problem.limits:
+        if isinstance(limit, FireStorage):
+            is_fed |= limit.feeds.any(axis=1)
+    return problem.asked.fire_duration is not None and not is_fed.all()
+
+
+def gaps_in_the_standard(asked: Requirements) -> list[str]:
+    """Its clauses that no limit states, and its limits that the user replaced."""
+    if (standard := asked.standard) is None:
+        return []
+    labels = {name: declared.label.lower() for name, declared in asked.options()}
+    replaced = [
+        f"{labels[name]} of {value}, for which {getattr(asked, name)} was given"
+        for name, value in standard.limits.items()
+        if getattr(asked, name) != value
+    ]
+    return [f"of the standard, {gap}" for gap in (*replaced, *standard.not_checked)]
