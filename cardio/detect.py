@@ -9,8 +9,11 @@ from cardio.cards.best_fit import FormatTrial, attempts, best_fit
 from cardio.cards.deck import DeckFormat, UnreadableDeck
 from cardio.cards.fields import Blanks
 from cardio.cards.stack import find_data
+from cardio.epanet.engine import Engine
+from cardio.epanet.inpfile import decode_inp_file
 from cardio.errors import InputError, Problem
 from cardio.files import TextFile
+from cardio.mps import parse_mps
 from cardio.wording import with_article
 
 # The module and name of each DeckFormat, imported only when a file has to be recognised.
@@ -47,16 +50,11 @@ class OtherKind(NamedTuple):
 
 
 def _check_inp(source: TextFile, content: bytes) -> Sequence[str]:
-    from cardio.epanet.engine import Engine
-    from cardio.epanet.inpfile import decode_inp_file
-
     with Engine(decode_inp_file(content, source.name)) as engine:
         return engine.notes
 
 
 def _check_mps(source: TextFile, content: bytes) -> Sequence[str]:
-    from cardio.mps import parse_mps
-
     parse_mps(source)
     return ()
 

@@ -4,24 +4,9 @@ Writing one, or loading its text, needs nothing more. Reading the network in it 
 extra. docs/epanet-files.md says what is accepted and what is written back.
 """
 
-from typing import TYPE_CHECKING
-
-from cardio.imports import lazy_names
-
-if TYPE_CHECKING:
-    from cardio.epanet.inpfile import InpFile, read_inp_file
-    from cardio.epanet.read import read_network
-    from cardio.epanet.tables import read_network_tables
-    from cardio.epanet.write import inp_text
-else:
-    __getattr__ = lazy_names(
-        __name__,
-        {
-            "inpfile": ("InpFile", "read_inp_file"),
-            "read": ("read_network",),
-            "tables": ("read_network_tables",),
-            "write": ("inp_text",),
-        },
-    )
+from cardio.epanet.inpfile import InpFile, read_inp_file
+from cardio.epanet.read import read_network
+from cardio.epanet.tables import read_network_tables
+from cardio.epanet.write import inp_text
 
 __all__ = ["InpFile", "inp_text", "read_inp_file", "read_network", "read_network_tables"]

@@ -11,7 +11,8 @@ from cardio.table_paths import file_and_part, is_layer
 from cardio.tables.delimited import text_sheet
 from cardio.tables.layers import layer_sheets
 from cardio.tables.sheet import Line, Sheet, Top, cell_of
-from cardio.tables.workbook import SIGNATURES, workbook_sheets
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how their files begin
 
 
 class Frame(Protocol):
@@ -37,7 +38,9 @@ def sheets_of(source: TableSource, table: str) -> tuple[str, list[Sheet]]:
     name = display_name(file)
     if is_layer(file):
         sheets = layer_sheets(file)
-    elif (data := read_bytes(file)).startswith(SIGNATURES):
+    elif (data := read_bytes(file)).startswith(_WORKBOOKS):
+        from cardio.tables.workbook import workbook_sheets  # zipfile and xml are slow to load
+
         sheets = workbook_sheets(data, name, hidden=part is not None)
     else:
         sheets = [text_sheet(decode(data, name))]

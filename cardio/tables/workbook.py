@@ -17,7 +17,7 @@ from cardio.tables.sheet import Line, Sheet, Top, cell_of, tops_of
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ZIP = b"PK\x03\x04"
 
 
 def workbook_sheets(data: bytes, name: str, *, hidden: bool) -> list[Sheet]:
@@ -55,7 +55,7 @@ def _tops(book: "CalamineWorkbook", title: str, name: str, data: bytes) -> Itera
 
 
 def _members(data: bytes) -> list[str]:
-    return ZipFile(io.BytesIO(data)).namelist() if data.startswith(SIGNATURES[0]) else []
+    return ZipFile(io.BytesIO(data)).namelist() if data.startswith(_ZIP) else []
 
 
 def _never_calculated(data: bytes, title: str) -> Iterator[tuple[int, int, str]]:

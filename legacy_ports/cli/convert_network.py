@@ -4,18 +4,22 @@ import argparse
 import os
 import shlex
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from cardio.errors import InputError, Problem, printable
+from cardio.kinney import PRICE_DECK
 from legacy_ports.cli.declared import SIZING_OPTIONS
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import any_given
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.own_network import read_task
-
-if TYPE_CHECKING:
-    from legacy_ports.methods.decks import MethodDeck
+from legacy_ports.methods.decks import MethodDeck
+from legacy_ports.methods.kinney_deck import kinney_deck
+from legacy_ports.methods.lpg import lpg_deck
+from legacy_ports.methods.ncost import ncost_deck
+from legacy_ports.methods.rounds import first_round
+from legacy_ports.methods.wood import wood_deck
+from legacy_ports.render.listing import wrapped
 
 
 def to_inp(args: argparse.Namespace) -> Output:
@@ -36,14 +40,6 @@ def to_inp(args: argparse.Namespace) -> Output:
 
 def to_deck(args: argparse.Namespace) -> Output:
     """Cards if OUT ends in .dat, and otherwise a namelist."""
-    from cardio.kinney import PRICE_DECK
-    from legacy_ports.methods.kinney_deck import kinney_deck
-    from legacy_ports.methods.lpg import lpg_deck
-    from legacy_ports.methods.ncost import ncost_deck
-    from legacy_ports.methods.rounds import first_round
-    from legacy_ports.methods.wood import wood_deck
-    from legacy_ports.render.listing import wrapped
-
     make = {"wood": wood_deck, "ncost": ncost_deck, "lpg": lpg_deck, "kinney": kinney_deck}[args.to]
     task = read_task(args, args.file)
     with errors_naming_flags(["pipes", "costs"]):
@@ -98,7 +94,7 @@ def _price_deck_path(args: argparse.Namespace) -> str:
     return path
 
 
-def _key(deck: "MethodDeck") -> Iterator[str]:
+def _key(deck: MethodDeck) -> Iterator[str]:
     """The user's ID of each number in the deck, unless they are the same."""
     if deck.key:
         for kind, numbers in (("Nodes", deck.key.nodes), ("Pipes", deck.key.pipes)):

@@ -4,19 +4,27 @@ import argparse
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 from cardio.errors import InputError
+from legacy_ports.alperovits_shamir.lpg import seconds_allowed
 from legacy_ports.cli.declared import SIZING_OPTIONS, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags
 from legacy_ports.cli.network_input import has_tables, network_file
 from legacy_ports.cli.options import HANDOVER_OPTIONS, TABLE_OPTIONS
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar
+from legacy_ports.cli.sized import output_of
+from legacy_ports.methods import (
+    MethodDesign,
+    SizingTask,
+    by_kinney,
+    by_lpg,
+    by_ncost,
+    by_wood,
+    sizing_task,
+)
+from legacy_ports.methods.result import rows
 from legacy_ports.sizing.requirements import Requirements
-
-if TYPE_CHECKING:
-    from legacy_ports.methods import MethodDesign, SizingTask
 
 _FOR_ANY_METHOD = (
     *HANDOVER_OPTIONS,
@@ -26,12 +34,10 @@ _FOR_ANY_METHOD = (
 )
 
 
-def read_task(args: argparse.Namespace, file: str | None) -> "SizingTask":
+def read_task(args: argparse.Namespace, file: str | None) -> SizingTask:
     """The task that the options of `add_sizing_task` state."""
     has_tables(args, file)
     check_given(args)
-    from legacy_ports.methods import sizing_task
-
     network = network_file(args, file)
     if not network.section("JUNCTIONS"):
         raise InputError(f"--costs is for an EPANET network, and {network.name} has no [JUNCTIONS]")
@@ -41,24 +47,18 @@ def read_task(args: argparse.Namespace, file: str | None) -> "SizingTask":
 
 
 def run_ncost(args: argparse.Namespace) -> Output:
-    from legacy_ports.methods import by_ncost
-
     return _run(args, "ncost", args.deck, lambda task: by_ncost(task, corrected=args.corrected))
 
 
 def run_kinney(args: argparse.Namespace) -> Output:
-    from legacy_ports.methods import by_kinney
-
-    def size(task: "SizingTask") -> "MethodDesign":
+    def size(task: SizingTask) -> MethodDesign:
         return by_kinney(task, corrected=args.corrected, solver=args.solver)
 
     return _run(args, "kinney", args.deck, size, ["solver"])
 
 
 def run_wood(args: argparse.Namespace) -> Output:
-    from legacy_ports.methods import by_wood
-
-    def size(task: "SizingTask") -> "MethodDesign":
+    def size(task: SizingTask) -> MethodDesign:
         with progress_bar(100, "of the") as show:
             return by_wood(
                 task,
@@ -70,14 +70,11 @@ def run_wood(args: argparse.Namespace) -> Output:
 
 
 def run_lpg(args: argparse.Namespace) -> Output:
-    from legacy_ports.alperovits_shamir.lpg import seconds_allowed
-    from legacy_ports.methods import by_lpg
-
     search = ("method", "corrected", "solver", "starts", "seed", "time_limit")
     seconds, began = seconds_allowed(args.starts, args.time_limit), time.monotonic()
     timed = math.isfinite(seconds)
 
-    def size(task: "SizingTask") -> "MethodDesign":
+    def size(task: SizingTask) -> MethodDesign:
         with progress_bar(*((seconds, "s") if timed else (args.starts, "starts"))) as show:
 
             def progress(start: int, cost: float) -> None:
@@ -92,12 +89,9 @@ def _run(
     args: argparse.Namespace,
     command: str,
     file: str | None,
-    size: Callable[["SizingTask"], "MethodDesign"],
+    size: Callable[[SizingTask], MethodDesign],
     passed_on: Sequence[str] = (),
 ) -> Output:
-    from legacy_ports.cli.sized import output_of
-    from legacy_ports.methods.result import rows
-
     for name, value in vars(args).items():
         if name not in (*_FOR_ANY_METHOD, *passed_on) and value != args.default_of(name):
             raise InputError(

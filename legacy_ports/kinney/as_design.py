@@ -36,7 +36,8 @@ def laterals_design(result: KinneyResult | LakmlpResult | LeoansResult) -> Desig
         cost_basis="dollars, for the pipe",
         works=(),
     )
-    tanks = {source.id for source in result.network.reservoirs[1:]}  # the first is the source
+    level = (result.sizing.plan if isinstance(result, KinneyResult) else result.plan).tank_level
+    tanks = [] if level is None else [result.network.reservoirs[-1].id]
     return replace(
         design,
         all_nodes=[replace(n, kind="tank") if n.id in tanks else n for n in design.all_nodes],

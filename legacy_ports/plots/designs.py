@@ -44,7 +44,12 @@ def _cost(design: Design) -> str:
     """With the program's first figure, such as the cost of the present sizes."""
     sentences = [f"Total cost: {design.total_cost:,.0f} ({design.cost_basis})."]
     for name, value, note, digits, _ in design.figures[:1]:
-        said = note if value is None else f"{value:,.{digits}f}" + f" ({note})" * bool(note)
+        remark = (
+            f" {note}"
+            if note.partition(" ")[0] == design.units.length
+            else f" ({note})" * bool(note)
+        )
+        said = note if value is None else f"{value:,.{digits}f}{remark}"
         sentences.append(f"{name}: {said}.")
     return " ".join(sentences)
 

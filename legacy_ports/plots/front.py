@@ -1,19 +1,15 @@
 """The front of cost against resilience, with its knee and the present network."""
 
-from typing import TYPE_CHECKING
-
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from legacy_ports.design import DesignResult
 from legacy_ports.plots.sheet import BLUE, GREEN, INK, ORANGE, RED, Label, Sheet
-
-if TYPE_CHECKING:
-    from legacy_ports.design import DesignResult
 
 MOST_NUMBERED = 30  # points; of a longer front only the ends, the knee and the chosen one
 
 
-def draw_front(sheet: Sheet, axes: Axes, result: "DesignResult") -> None:
+def draw_front(sheet: Sheet, axes: Axes, result: DesignResult) -> None:
     """Each point bears its number in the table."""
     front, is_priced = result.front, result.whole_life_cost is not None
     costs = [point.whole_life_cost or point.total_cost for point in front]
@@ -43,7 +39,7 @@ def draw_front(sheet: Sheet, axes: Axes, result: "DesignResult") -> None:
     axes.legend(loc="lower right")
 
 
-def _draw_present(sheet: Sheet, axes: Axes, result: "DesignResult") -> None:
+def _draw_present(sheet: Sheet, axes: Axes, result: DesignResult) -> None:
     """A point; or a level, where the present sizes have no price."""
     resilience, cost = result.present_resilience, result.present_cost
     if resilience is None:

@@ -24,6 +24,7 @@ _POINTS_PER_PIXEL = 0.72  # of a pen, on a map that is not crowded
 _MOST_NAMED = 120  # nodes; on a larger map, only sources, devices and what binds have names
 _MOST_OF_A_KIND = 30  # sources or devices that are named, and drawn at full size
 _MOST_PIPE_LABELS, _FEW_PIPE_LABELS = 250, 40  # so few are written however short the pipes
+_LEAST_RING_WEIGHT = 0.5  # so that it is seen on a crowded map
 _SYMBOL = 11.0  # points
 _DASHES = (0, (2.5, 1.5))
 
@@ -68,7 +69,9 @@ class NetworkMap:
         rings = [self._draw_rings(pen, names) for pen, names in scene.rings.items()]
         dots = [self._draw_dots(pen, names) for pen, names in scene.dots.items()]
         self._label_pipes(scene)
-        for node in () if self._is_crowded else self.network.nodes:
+        has_values = any(pen.name for pen in scene.dots)
+        most = _MOST_NAMED if has_values else _MOST_OF_A_KIND
+        for node in self.network.nodes if len(self.outline.nodes) <= most else ():
             if node.kind != "joint" and node.id not in scene.callouts:
                 self._label(self.outline.nodes[node.id], short(node.id), gap=7)
         sheet.marks.append(Marks(self._axes, _xy(self.outline.nodes.values()), 5 * self._weight))
@@ -90,10 +93,9 @@ class NetworkMap:
     def _draw_rings(self, pen: Pen, nodes: Sequence[str]) -> Line2D:
         style: dict[str, Any] = {"marker": "o", "color": pen.colour, "mfc": "white", "ls": "none"}
         places = _xy(self.outline.nodes[node] for node in nodes)
+        weight = max(self._weight, _LEAST_RING_WEIGHT)
         rim, across = (pen.width - RING_HOLE) / 2, (pen.width + RING_HOLE) / 2
-        self._axes.plot(
-            *places.T, ms=across * self._weight, mew=rim * self._weight, zorder=2.5, **style
-        )
+        self._axes.plot(*places.T, ms=across * weight, mew=rim * weight, zorder=2.5, **style)
         return Line2D([], [], ms=9, mew=0.6 * rim, label=pen.name, **style)
 
     def _draw_symbols(self, kind: str) -> list[Line2D]:

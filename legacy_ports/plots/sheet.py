@@ -21,10 +21,9 @@ from cardio.errors import printable
 from legacy_ports.plots.labels import Label as Label
 from legacy_ports.plots.labels import Marks, place_labels
 
-# From Okabe and Ito's palette, which the colour-blind can tell apart; the purple is darkened.
-BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
-SKY, PURPLE = "#56b4e9", "#a8488a"
-INK, GREY, PALE = "#222222", "#8a949e", "#c3c9cf"
+# From Okabe and Ito's palette, which the colour-blind can tell apart.
+BLUE, ORANGE, GREEN, RED, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9"
+INK, GREY = "#222222", "#8a949e"
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -51,7 +50,7 @@ EDGE = 0.12
 _CHART_HEIGHT = 2.8
 _UNDER_CHART = 0.55  # for its ticks and their name
 _BESIDE_CHART = 0.38  # the same on its left, but for the digits
-BAR_ROOM, _BAR_WIDTH = 1.05, 0.13
+_BAR_ROOM, _BAR_WIDTH = 1.37, 0.13
 _DIGIT = 0.08
 _TITLE_LINE, _NOTE_LINE, _KEY_LINE = 0.19, 0.155, 0.2
 _NOTE_LETTER, _KEY_LETTER, _KEY_HANDLE = 0.062, 0.064, 0.52
@@ -135,7 +134,7 @@ class GrowingSheet(Sheet):
         return charts
 
     def colour_bar(self, axes: Axes, shades: ScalarMappable, label: str, **options: Any) -> Axes:
-        """A scale on the right of a panel or chart, which gives up `BAR_ROOM` to it."""
+        """A scale on the right of a chart, which gives up some room to it."""
         self._bars[axes] = bar = self.figure.add_axes((0, 0, 1, 1))
         self.figure.colorbar(shades, cax=bar, label=label, **options)
         return bar
@@ -169,16 +168,13 @@ class GrowingSheet(Sheet):
         self.figure.set_size_inches(self.width, self._depth)
         for axes, place in self._panels.items():
             if axes in self._bars:
-                for_costs = 4 * _DIGIT * (axes in self._charts)  # which are longer than heads
-                place = place._replace(width=place.width - BAR_ROOM - for_costs)
+                place = place._replace(width=place.width - _BAR_ROOM)
             if axes in self._charts:
                 place = _inside_ticks(axes, place)
             self._put(axes, place)
             if axes in self._bars:
-                height = min(place.height - 0.4 * (axes not in self._charts), 4.0)
                 left = place.left + place.width + _BAR_WIDTH
-                top = place.top + (place.height - height) / 2
-                self._put(self._bars[axes], _Place(left, top, _BAR_WIDTH, height))
+                self._put(self._bars[axes], place._replace(left=left, width=_BAR_WIDTH))
 
     def _put(self, axes: Axes, place: _Place) -> None:
         bottom = self._depth - place.top - place.height

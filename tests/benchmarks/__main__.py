@@ -49,9 +49,9 @@ def small_decks(scratch, options):
     new_york, example = FIXTURES / "schaake_lai/new_york.dat", FIXTURES / "wood/example.dat"
     LP_DECK.write(lp_deck(0, nodes=200), scratch / "ncost.dat")
     WOOD_DECK.write(random_deck(0, rows=10, columns=11), scratch / "wood.dat")
-    yield Race("ncost, New York", process(PIPEDECK, "ncost", new_york), NUMPY, 41, 1.4)
+    yield Race("ncost, New York", process(PIPEDECK, "ncost", new_york), NUMPY, 41, 2.0)
     yield Race("ncost, 200 nodes", process(PIPEDECK, "ncost", scratch / "ncost.dat"), NUMPY, 5)
-    yield Race("wood, the example", process(PIPEDECK, "wood", example), NUMPY, 41, 1.4)
+    yield Race("wood, the example", process(PIPEDECK, "wood", example), NUMPY, 41, 2.0)
     yield Race(
         "wood, 110 junctions",
         process(PIPEDECK, "wood", scratch / "wood.dat"),

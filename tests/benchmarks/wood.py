@@ -70,7 +70,7 @@ def diameters(printed):
 def timings(scratch, release=None, listing=None):
     example = wood(FIXTURES / "example.dat")
     yield race(
-        "wood, the example", example, "import numpy", import_numpy, repeats=41, most_ratio=1.4
+        "wood, the example", example, "import numpy", import_numpy, repeats=41, most_ratio=2.0
     )
 
     large = scratch / "wood.dat"

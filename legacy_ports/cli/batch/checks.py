@@ -9,6 +9,8 @@ from legacy_ports.cli.batch.companions import is_expected_file
 from legacy_ports.cli.batch.run import Run
 from legacy_ports.cli.batch.task import Task
 from legacy_ports.cli.output import Output
+from legacy_ports.kinney import KinneyResult
+from legacy_ports.kinney.report import original_listing
 from legacy_ports.reproduce.check import Check, Difference
 from legacy_ports.reproduce.expected_values import check_expected, record
 from legacy_ports.reproduce.old_printout import check_printout
@@ -149,9 +151,6 @@ def _misfit(check: Check) -> tuple[bool, int, bool]:
 
 def _original_listings(output: Output) -> list[str]:
     """What the original may have printed. Kinney's final report was a job of its own."""
-    from legacy_ports.kinney import KinneyResult
-    from legacy_ports.kinney.report import original_listing
-
     if output.original_listing is None:
         return []
     whole = output.original_listing()

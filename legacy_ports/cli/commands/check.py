@@ -6,6 +6,8 @@ from typing import Any
 
 from cardio.cards.reader import Card, Reader
 from cardio.detect import all_formats, other_kind, recognise
+from cardio.epanet.codepages import code_page_title
+from cardio.epanet.inpfile import decode_inp_file
 from cardio.errors import InputError, Problem, printable
 from cardio.files import TextFile, decode, display_name, read_bytes
 from cardio.kinney import System
@@ -95,9 +97,6 @@ def _check_total_flow(args: argparse.Namespace, deck: System, reader: Reader) ->
 
 def _inp_encoding(content: bytes, source: TextFile) -> str:
     """A deck that is not Unicode is taken as Western; an EPANET file's words tell its code page."""
-    from cardio.epanet.codepages import code_page_title
-    from cardio.epanet.inpfile import decode_inp_file
-
     codec = decode_inp_file(content, source.name).encoding
     return source.encoding if codec.startswith("utf") else code_page_title(codec)
 

@@ -7,6 +7,8 @@ from legacy_ports.cli.options import InputPath, add_outputs, positive_number, wh
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.own_network import read_task
 from legacy_ports.cli.progress import progress_bar
+from legacy_ports.methods.compare import CONTENDERS, Allowance, compare
+from legacy_ports.methods.compare_report import as_json, listing, rows
 
 EXAMPLE = (
     "pipedeck compare fixtures/methods/loops.inp --costs fixtures/methods/costs.csv"
@@ -40,9 +42,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Output:
     task = read_task(args, args.network)
-    from legacy_ports.methods.compare import CONTENDERS, Allowance, compare
-    from legacy_ports.methods.compare_report import as_json, listing, rows
-
     allowance = Allowance(args.time_limit, args.starts, args.seed)
     with progress_bar(len(CONTENDERS), "methods") as show:
         showings = list(

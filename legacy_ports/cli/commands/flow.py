@@ -2,6 +2,8 @@
 
 import argparse
 
+from cardio.epanet.read import as_flow_deck
+from cardio.epanet.write import inp_text
 from cardio.flow import read_flow_deck
 from legacy_ports.cli.network_input import has_tables, network_file
 from legacy_ports.cli.options import InputPath, add_deck_options, add_network_tables, add_outputs
@@ -36,8 +38,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Output:
     if has_tables(args, args.file):
-        from cardio.epanet.read import as_flow_deck
-
         deck = as_flow_deck(network_file(args, None, need_diameters=True))
     else:
         deck = read_flow_deck(args.file, blanks=args.blanks)
@@ -55,6 +55,4 @@ def run(args: argparse.Namespace) -> Output:
 
 
 def _inp_text(result: FlowResult) -> str:
-    from cardio.epanet.write import inp_text
-
     return inp_text(result.network, {link.id: link.flow for link in result.base.links})

@@ -4,9 +4,14 @@ import argparse
 import math
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from cardio.alperovits_shamir import LpgProblem, read_lpg_problem
 from cardio.errors import InputError
+from legacy_ports.alperovits_shamir import LpgResult, report
+from legacy_ports.alperovits_shamir.lpg import lpg, seconds_allowed
+from legacy_ports.alperovits_shamir.paths import routes
+from legacy_ports.alperovits_shamir.surface import region_of, surface_grid
+from legacy_ports.alperovits_shamir.system import LpgSystem
 from legacy_ports.cli.declared import add_sizing_task, is_for_a_network
 from legacy_ports.cli.options import (
     InputPath,
@@ -20,10 +25,6 @@ from legacy_ports.cli.options import (
 )
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar
-
-if TYPE_CHECKING:
-    from cardio.alperovits_shamir import LpgProblem
-    from legacy_ports.alperovits_shamir import LpgResult
 
 EXAMPLE = """pipedeck lpg fixtures/alperovits_shamir/two_loop.nml
 pipedeck lpg fixtures/alperovits_shamir/two_loop.nml --method 1977 --surface"""
@@ -127,10 +128,6 @@ def _loop_numbers(text: str) -> list[int]:
 
 
 def run(args: argparse.Namespace) -> Output:
-    from cardio.alperovits_shamir import read_lpg_problem
-    from legacy_ports.alperovits_shamir import report
-    from legacy_ports.alperovits_shamir.lpg import lpg, seconds_allowed
-
     if args.starts and args.method != "slp":
         raise InputError(f"--starts is for --method slp; the {args.method} search has one start")
     if is_for_a_network(args, args.file):
@@ -175,11 +172,8 @@ def run(args: argparse.Namespace) -> Output:
     )
 
 
-def _surface_loops(args: argparse.Namespace, problem: "LpgProblem") -> list[int]:
+def _surface_loops(args: argparse.Namespace, problem: LpgProblem) -> list[int]:
     """The loops of the surface, checked before the search starts; none if it is not wanted."""
-    from legacy_ports.alperovits_shamir.paths import routes
-    from legacy_ports.alperovits_shamir.system import LpgSystem
-
     if not (args.surface or args.surface_loops or args.surface_span or args.surface_points):
         return []
     _, movable = routes(LpgSystem(problem))
@@ -197,9 +191,7 @@ def _surface_loops(args: argparse.Namespace, problem: "LpgProblem") -> list[int]
     return loops
 
 
-def _with_surface(args: argparse.Namespace, result: "LpgResult", loops: list[int]) -> "LpgResult":
-    from legacy_ports.alperovits_shamir.surface import region_of, surface_grid
-
+def _with_surface(args: argparse.Namespace, result: LpgResult, loops: list[int]) -> LpgResult:
     span = args.surface_span
     ranges = [(-span, span)] * len(loops) if span else region_of([result], loops)
     grid = surface_grid(result, loops, ranges, args.surface_points or SURFACE_POINTS)

@@ -66,6 +66,10 @@ def has_before(network: NetworkResults) -> bool:
 def scenes(design: Design) -> list[Scene]:
     """There is no map of before, and none of changes, if there were no pipes."""
     after, worst = sizes(design), pressures(design, fails=not design.audit.feasible)
+    worst = worst._replace(  # the other maps have the bores
+        title=f"The least {design.head_name} at each node, and the name of each pipe",
+        pipe_labels={name: name for name in worst.pipe_labels},
+    )
     if not has_before(design):
         return [after, worst]
     return [sizes(design, before=True), after, changes(design), worst]
