@@ -19,7 +19,7 @@ from legacy_ports.sizing.system import PipeSystem
 
 FAULTS_SHOWN = 20
 FEW_STARTS = 4
-SUCTION = -0.01  # ft or m
+SUCTION, SAME_HEAD = -0.01, 0.01  # ft or m
 
 _CUT_SHORT = {
     "interrupted": "the search was interrupted",
@@ -43,16 +43,17 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
     largest = audit_layout(problem, whole(problem, largest_design(problem, closest.run)))
     lines.append(f"the largest sizes leave {_at_the_same_place(largest, faults[0])}")
     if today:
-        grown = " under the growth" * (problem.asked.growth != 1)
+        grown = " under the growth" * problem.asked.has_growth
         lines.append(f"the present network fails too{grown}, with {today[0].text}")
-    incurable = _beyond_pipes(problem, faults, largest)
+    incurable = _beyond_pipes(problem, faults, largest) if today != [] else []
     lines += incurable + _barring_criterion(faults, breaches(largest))
     if any(f.limit is not None and problem.cases[f.case].only_if_twinned for f in faults):
         lines.append(
             "a twinned pipe must serve with either conduit closed, though the closure of a single "
             "pipe there would only be listed as cutting customers off"
         )
-    if closest.run is None or any(WarningKind.UNBALANCED.value in fault.text for fault in faults):
+    is_unbalanced = any(WarningKind.UNBALANCED.value in fault.text for fault in faults)
+    if closest.run is None or (is_unbalanced and not incurable):
         lines.append(
             "run the file in EPANET to see which pumps, valves or controls keep changing state, "
             "or raise its Trials option"
@@ -77,26 +78,37 @@ def _barring_criterion(*by_design: list[Breach]) -> list[str]:
 
 
 def _beyond_pipes(problem: SizingProblem, faults: list[Breach], largest: Audited) -> list[str]:
-    """A sentence on the worst fault that stands with the largest pipes and with far wider ones."""
+    """A sentence on the faults that stand with the largest pipes: do far wider ones cure them?
+
+    Narrow pipes can hold a pressure down, but not at rest; and they can hold water back for a
+    tank or a hill, if the closest design does better there than the widest pipes.
+    """
     lasting = {(fault.limit, fault.place) for fault in breaches(largest)}
     suspects = [
-        (limit, fault.place)
+        (limit, fault)
         for fault in faults
         if fault.limit is not None
         and (fault.limit, fault.place) in lasting
         and isinstance(limit := problem.limits[fault.limit], HeadLimit)
+        and (limit.sense > 0 or problem.cases[fault.case].kind == "rest")
     ]
     if not suspects or (run := ample_run(problem, problem.cases)) is None:
         return []
-    system = problem.system
-    failing = {limit: limit.places[broken(limit.margins(run)).any(axis=0)] for limit, _ in suspects}
-    for limit, place in suspects:
-        if (node := system.node_numbers[place]) in failing[limit]:
+    least = {limit: limit.margins(run).min(axis=0) for limit in {limit for limit, _ in suspects}}
+    for limit, fault in suspects:
+        node = problem.system.node_numbers[fault.place]
+        if broken(margin := least[limit][limit.places == node]).any():
+            is_the_best = limit.sense < 0 or -margin.min() <= fault.gap + SAME_HEAD
+            is_the_best &= not (limit.is_erratic and problem.system.tanks.nodes.size > 1)
             return [
-                f"no pipe can cure this: {place} fails even through pipes that lose next to no "
-                f"head. The cause lies with {' or '.join(_feeds(system, node)[:MOST_NAMED])}"
+                f"no {'' if is_the_best else 'wider '}pipe can cure this: {fault.place} fails even "
+                "through pipes that lose next to no head. "
+                f"The cause lies with {' or '.join(_feeds(problem.system, node)[:MOST_NAMED])}"
             ]
-    return []
+    return [
+        f"the largest sizes that may be laid are too small for {suspects[0][1].place}, which wider "
+        f"pipes would serve: offer larger ones, or open more pipes to change"
+    ]
 
 
 def _feeds(system: PipeSystem, node: int) -> list[str]:
@@ -107,7 +119,10 @@ def _feeds(system: PipeSystem, node: int) -> list[str]:
     causes = [
         f"{'pump' if link in system.pumps else 'valve'} {system.link_ids[link]}" for link in feeds
     ]
+    inflows = np.flatnonzero(in_zone & system.has_inflow).tolist()
+    causes += [f"the inflow at {system.node_ids[inflow]}" for inflow in inflows]
     sources = np.flatnonzero(in_zone & ~system.is_junction).tolist()
+    sources = [source for source in sources if source != node or not (causes or sources[1:])]
     return causes + [f"{kinds[source].value} {system.node_ids[source]}" for source in sources]
 
 
@@ -127,8 +142,8 @@ def _at_the_same_place(largest: Audited, fault: Breach) -> str:
                 words = limit.fault(run, instant, at, margin)
                 return words + occasion(largest.problem, run, instant)
     others = breaches(largest)
-    if others and others[0].text == fault.text:
-        return fault.text
+    if others and (fault.limit is None or others[0].text == fault.text):
+        return others[0].text
     return "that limit met" + (f", but {others[0].text}" if others else "")
 
 
@@ -169,7 +184,8 @@ def cautions(present: Present, found: Found, audited: Audited, run: Hydraulics) 
     is_shut = is_laid & (run.status[:, links] == LinkState.CLOSED).all(axis=0)
     if is_shut.any() and not problem.asked.existing:
         shut = listed("pipe", [names[pipe] for pipe in np.flatnonzero(is_shut)])
-        notes.append(f"no limit decides the size of {shut}, shut in every case that was checked")
+        kept = "" if problem.asked.is_textbook else "; one that is so today keeps its capacity"
+        notes.append(f"no case that was checked opens {shut}{kept}")
     is_opened = run.pipes.built[links] & np.isin(problem.sized, problem.reopened)
     if opened := [names[pipe] for pipe in np.flatnonzero(is_opened)]:
         notes.append(f"the design builds and opens {listed('pipe', opened)}, closed in the file")
@@ -186,6 +202,7 @@ def _hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> 
             f"no velocity limit was given, and pipe {pipe} runs at {fastest.max():.1f} {unit}/s"
         )
     pressures = (run.heads - system.elevations)[:, : system.junctions]
+    pressures[[problem.cases[case].kind == "rest" for case in run.case]] = np.inf
     if pressures.min() < SUCTION:
         instant, node = tightest_instant(pressures)
         under = np.flatnonzero(pressures.min(axis=0) < SUCTION)

@@ -52,7 +52,7 @@ def result_of(
     notes = [*design.warnings, *_reservations(problem, design.verdict)]
     is_dearer = cost_today is not None and cost_today < 0.999999 * design.total_cost
     seeks_more = sought.goal.needs_search or problem.objective.energy_worth
-    if is_dearer and not as_is.shortfall and not seeks_more:
+    if is_dearer and not (as_is.shortfall or seeks_more or problem.asked.existing):
         notes.append(
             "the present sizes meet the limits and may cost less, but not all are on offer"
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cardio.epanet.engine import Engine, WarningKind
+from cardio.epanet.engine import Engine, LinkState, WarningKind
 from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
 from cardio.network.graph import Flags, Indices
@@ -126,8 +126,19 @@ def define(
         file = _connected(now := _at_todays_demand(problem))
         is_same = not asked.has_growth and file is problem.file
         today = as_is if is_same else audit_as_is(now, file)
-    problem = _held_to_today(problem, Present(as_is, today))
+    problem = _held_to_today(_with_standby_mains(problem, today), Present(as_is, today))
     return problem, Present(replace(as_is, problem=problem), today)
+
+
+def _with_standby_mains(problem: SizingProblem, today: Audited | None) -> SizingProblem:
+    """A pipe that no control or check valve opens today is there for a day that no case shows."""
+    if problem.asked.is_textbook or today is None or today.run is None:
+        return problem
+    system, sized = problem.system, problem.sized
+    is_idle = (today.run.status[:, sized] == LinkState.CLOSED).all(axis=0)
+    if not is_idle.any():
+        return problem
+    return replace(problem, options=offers.pipe_options(system, sized, problem.asked, is_idle))
 
 
 def _at_todays_demand(problem: SizingProblem) -> SizingProblem:
@@ -265,9 +276,12 @@ def _held_to_today(problem: SizingProblem, present: Present) -> SizingProblem:
     if first.duration:
         spans = reference.courses[0].seconds // first.duration
         steps = int(np.bincount(spans).max())
+    doubted = today is not None and standing.has_doubtful_suction(problem, today)
+    largest = with_largest(problem) if doubted else None
+    limits = standing.standing_limits(problem, reference, present.as_is.run, largest)
     return replace(
         problem,
-        limits=(*problem.limits, *standing.standing_limits(problem, reference, present.as_is.run)),
+        limits=(*problem.limits, *limits),
         tolerated=_tolerated(problem, reference, is_today=today is not None),
         most_steps=min(problem.most_steps, 2 * steps + SPARE_STEPS),
     )

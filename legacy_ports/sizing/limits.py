@@ -14,10 +14,12 @@ import numpy as np
 
 from cardio.epanet.engine import LinkState
 from cardio.network.graph import Flags, Floats, Indices
+from cardio.wording import listed
 from legacy_ports.sizing.run import Hydraulics, PipeWork, Quantity
 from legacy_ports.sizing.system import PipeSystem
 
 TOLERANCE = 1e-6  # ft or m: the engine's rounding, as behind a valve set at the very limit
+EMPTY = 1e-3  # ft or m above its least level: a tank is empty
 RATIO_WEIGHT = 10.0  # a velocity or gradient 10% beyond its limit counts as 1 ft or m of head
 GREATEST_SHORTFALL = 1e4  # at one place: EPANET's heads in a part that is cut off mean nothing
 
@@ -115,7 +117,11 @@ class MinPressure(HeadLimit):
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         if self.system.cut_off(run.status[instant] != LinkState.CLOSED)[self.places[at]]:
-            return f"node {self.place_id(at)} cut off from every source by closed links"
+            tanks = self.system.tanks
+            dry = tanks.nodes[run.heads[instant, tanks.nodes] <= tanks.empty_heads + EMPTY]
+            names = [self.system.node_ids[tank] for tank in dry]
+            cause = f", with {listed('tank', names)} empty" if names else " by closed links"
+            return f"node {self.place_id(at)} cut off from every source{cause}"
         return (
             f"node {self.place_id(at)} {self._gap(margin)} below its least pressure head,"
             f" at {self._pressure(run, instant, at)}"

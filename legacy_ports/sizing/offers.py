@@ -121,7 +121,10 @@ def no_options(system: PipeSystem) -> PipeOptions:
     )
 
 
-def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> PipeOptions:
+def pipe_options(
+    system: PipeSystem, sized: Indices, asked: Requirements, idle: Flags | None = None
+) -> PipeOptions:
+    """`idle` marks the sized pipes that stay shut in today's run."""
     products = aged_products(checked_catalogue(system, asked.costs), asked)
     hairline = HAIRLINE * products[0].bore
     absent = placeholders(system, sized, products) | reopened(system, sized, asked)
@@ -135,7 +138,9 @@ def pipe_options(system: PipeSystem, sized: Indices, asked: Requirements) -> Pip
     bore = np.column_stack([_equivalent_bore(system, sized, m, hairline) for m in measures])
     allowed &= _large_enough(system, sized, asked, measures, allowed)
     if not asked.is_textbook:
-        allowed &= _keeps_capacity(system, sized, absent, asked, bore, allowed)
+        is_standby = system.closed[sized] & ~system.controlled[sized] if idle is None else idle
+        is_kept = ~absent & (asked.existing | is_standby)
+        allowed &= _keeps_capacity(np.where(is_kept, system.diameter[sized], 0.0), bore, allowed)
     factor, leader = _apply_rules(system, sized, asked.pipe_rules, measures, allowed)
 
     used = allowed.any(axis=0)
@@ -186,19 +191,10 @@ def _large_enough(
     return np.asarray(fits | ~is_laid)
 
 
-def _keeps_capacity(
-    system: PipeSystem,
-    sized: Indices,
-    absent: Flags,
-    asked: Requirements,
-    bore: Floats,
-    allowed: Flags,
-) -> Flags:
-    """[pipe, measure]. Nothing in the ground gives way to less capacity. Nor does a pipe that the
-    file keeps closed, such as a standby main, whose size no case would decide."""
-    is_standby = system.closed[sized] & ~system.controlled[sized]
+def _keeps_capacity(least: Floats, bore: Floats, allowed: Flags) -> Flags:
+    """[pipe, measure]. Nothing in the ground gives way to less capacity. Nor does a pipe that
+    stays shut, such as a standby main, whose size no case would decide."""
     largest = np.where(allowed, bore, 0.0).max(axis=1)
-    least = np.where(~absent & (asked.existing | is_standby), system.diameter[sized], 0.0)
     return np.asarray(bore >= SAME_BORE * np.minimum(least, largest)[:, None])
 
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from cardio.epanet.engine import LinkState
 from cardio.network.graph import Flags, Floats
-from legacy_ports.sizing.limits import RATIO_WEIGHT, HeadLimit, Limit, Terms
+from legacy_ports.sizing.limits import EMPTY, RATIO_WEIGHT, HeadLimit, Limit, Terms
 from legacy_ports.sizing.run import Course, Hydraulics, PipeWork
 from legacy_ports.sizing.system import PipeSystem
 
-EMPTY = 1e-3  # ft or m above its least level: a tank is empty
-FULL = 1e-4  # ft or m below its greatest
+FULL = 1e-4  # ft or m below its greatest level: a tank is full
 
 
 class TankLimit(HeadLimit):

@@ -8,12 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from cardio.epanet.engine import LinkKind, LinkState, WarningKind
-from cardio.network.graph import Flags
+from cardio.network.graph import Flags, Floats
 from cardio.network.units import METRES_PER_FOOT
 from legacy_ports.sizing.criteria import head_limit, pressure_limits
-from legacy_ports.sizing.limits import DischargeRise, Limit, MaxVelocity, NoSuction
+from legacy_ports.sizing.limits import EMPTY, DischargeRise, Limit, MaxVelocity, NoSuction
 from legacy_ports.sizing.plant_limits import (
-    EMPTY,
     FULL,
     MaxEnergy,
     TankDecline,
@@ -37,20 +36,25 @@ SPILL_RISE = 0.05
 REFILL_SLACK = 0.01  # of a tank's range, in the textbook problem
 VALVE_SHARE = 0.95  # of its present least flow, for a valve that is short of its setting
 UNCHANGED = 0.005  # ft or m: a present least pressure is kept if it prints the same
+SAME_SUCTION = 0.04  # m: over four weeks, a least pressure moves so much with any change at all
 SAME_SPEED = 1.002  # times a present speed: a pipe that is left alone is not failed by rounding
 
 
 def standing_limits(
-    problem: SizingProblem, today: Hydraulics | None, as_is: Hydraulics | None
+    problem: SizingProblem,
+    today: Hydraulics | None,
+    as_is: Hydraulics | None,
+    largest: Hydraulics | None = None,
 ) -> list[Limit]:
     """`today` is run at today's demand, and `as_is` at the demands to be served.
 
-    With no `today`, nothing is excused.
+    With no `today`, nothing is excused. `largest` is the run of the largest sizes, which is needed
+    if today's `has_doubtful_suction`.
     """
     asked = problem.asked
     limits = _valve_limits(problem, today) if today else []
     if not (asked.is_textbook and asked.instants_only):
-        limits += [*_head_limits(problem, today), *_tank_limits(problem, today)]
+        limits += [*_head_limits(problem, today, largest), *_tank_limits(problem, today)]
     if not asked.is_textbook and asked.energy_price is None and problem.has_real_sizes and as_is:
         limits += _energy_limit(problem, as_is)
     return [limit for limit in limits if limit.places.size]
@@ -101,7 +105,23 @@ def _delivers(run: Hydraulics) -> Flags:
     return np.asarray(~(run.heads < system.elevations - UNCHANGED)[:, system.served].any(axis=1))
 
 
-def _head_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
+def _usual_floors(today: Hydraulics) -> Floats:
+    """By node, the ground, or a lower head that it has while every customer has water."""
+    lowest = today.heads[_delivers(today)].min(axis=0, initial=np.inf)
+    return np.asarray(np.minimum(today.system.elevations, lowest))
+
+
+def has_doubtful_suction(problem: SizingProblem, today: Hydraulics) -> bool:
+    """Whether a junction without a least pressure owes its suction to water that could not be
+    drawn, as in a fire that today's pipes cannot serve."""
+    lows, _ = pressure_limits(problem.system, problem.asked, problem.cases)
+    is_lower = np.isinf(lows[today.case]) & (today.heads < _usual_floors(today))
+    return not problem.asked.is_textbook and bool(is_lower[:, problem.system.is_junction].any())
+
+
+def _head_limits(
+    problem: SizingProblem, today: Hydraulics | None, largest: Hydraulics | None
+) -> Iterator[Limit]:
     system, cases, then = problem.system, problem.cases, _today(problem)
     lows, _ = pressure_limits(system, problem.asked, cases)
     limited = [limit.node for limit in problem.asked.pressures if limit.maximum is not None]
@@ -111,14 +131,22 @@ def _head_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[L
         for case in np.unique(today.case):
             heads = today.heads[today.case == case]
             lowest[case], highest[case] = heads.min(axis=0), heads.max(axis=0)
+    if today and largest:  # such suction is no excuse, if the largest sizes cure it
+        usual = _usual_floors(today)
+        for case in np.unique(largest.case):
+            is_cured = largest.heads[largest.case == case].min(axis=0) >= usual
+            lowest[case, is_cured] = np.fmax(lowest[case], usual)[is_cured]
+    metre = 1.0 if system.units.metric else 1 / METRES_PER_FOOT
     kinds = np.array([[case.kind] for case in cases])
 
+    if not problem.asked.is_textbook:
+        lowest[lowest < system.elevations] -= SAME_SUCTION * metre
     has_no_least = system.is_junction & np.isinf(lows) & (kinds != "rest")
     floors = np.where(has_no_least, np.fmin(system.elevations, lowest) - UNCHANGED, -np.inf)
     words = "no other junction below zero pressure" + f", unless it is as low {then}" * bool(today)
     yield head_limit(NoSuction, system, floors, words)
 
-    rise = DISCHARGE_RISE / (1.0 if system.units.metric else METRES_PER_FOOT)
+    rise = DISCHARGE_RISE * metre
     is_forced = (kinds == "normal") & is_free & np.isfinite(highest)
     words = f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {then}"
     yield head_limit(DischargeRise, system, np.where(is_forced, highest + rise, np.inf), words)

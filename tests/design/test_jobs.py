@@ -191,7 +191,7 @@ def test_a_twin_has_its_parents_route_and_controls_under_an_id_of_its_own():
     more = f"[VERTICES]\n{name} 1 2\n{name} 3 4\n[CONTROLS]\nLINK {name} CLOSED AT TIME 20\n"
     pipes = {name: Main("R", "A", 900, 100), "spare": Main("R", "A", 1500, 100)}
     town = Town({"A": (0, 20)}, {"R": 40}, pipes, day=(1, 0.2, 0.2, 0.2), hours=22, more=more)
-    result = sized(town, plain(100), starts=1, existing=True, pipes=[name])
+    result = sized(town, plain(100), starts=1, existing=True, pipes=[name], criteria="none")
     (work,), after = result.works, run_file(result.file)
     route = [row.fields[1:] for row in result.file.section("VERTICES") if row.id == work.link]
     assert (work.pipe, work.action) == (name, "twin")

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from cardio.epanet.engine import LinkKind
-from cardio.wording import counted, elapsed, listed
+from cardio.wording import counted, listed
 from legacy_ports.results.design import Verdict
 from legacy_ports.sizing import limits
 from legacy_ports.sizing.audit import Audited
@@ -119,7 +119,7 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
     in_outage = any(name.startswith("outage_max") for name in asked.given())
     gaps = {
         "any other hour": is_frozen and system.schedule.varies,
-        f"the patterns beyond {elapsed(span)}": 0 < span < system.schedule.cycle,
+        "the hours of a pattern that lie beyond the span": 0 < span < system.schedule.cycle,
         "whether tanks refill, for they stood at their starting levels": is_frozen and has_tanks,
         "whether the tanks last beyond that": problem.has_storage and asked.is_textbook,
         "rule-based controls, which did not act": is_frozen and has_rules,
