@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from cardio.epanet.engine import Formula
 from cardio.errors import InputError
 from cardio.files import FilePath
 from cardio.sizing import PipeSize
@@ -17,13 +16,14 @@ from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import may_have_workers
 from legacy_ports.design.bounds.gravity import obstacle, prove_bound
-from legacy_ports.design.diagnosis import why_no_design
+from legacy_ports.design.diagnosis import refuse_chezy_manning, why_no_design
 from legacy_ports.design.resilience.front import Sought, seek
 from legacy_ports.design.resilience.goal import Goal, Point
 from legacy_ports.design.result import DesignResult
 from legacy_ports.design.search.candidate import Candidate, whole_candidate
 from legacy_ports.design.search.multistart import Effort, Found, Progress, search
 from legacy_ports.design.search.rules import first_designs, present_design
+from legacy_ports.design.stages.api import design_in_stages
 from legacy_ports.design.summary import result_of
 from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.results import CostBound
@@ -117,12 +117,15 @@ def design(
     )
     asked = Requirements(**options)
     goal = Goal(min_resilience, points, point, split := asked.split)
-    problem, present = define(network, asked)
-    if problem.system.described.options.formula is Formula.CHEZY_MANNING:
-        raise InputError(
-            f"{network.name}: uses the Chezy-Manning formula; "
-            "pipes can be sized by Hazen-Williams or Darcy-Weisbach"
+    jobs = jobs if may_have_workers() else 1
+    if asked.stages and (bound or goal.needs_search):
+        raise InputError("stages: cannot be had with a bound, or with resilience")
+    if asked.stages:
+        return design_in_stages(
+            network, asked, time_limit, starts=starts, seed=seed, jobs=jobs, progress=progress
         )
+    problem, present = define(network, asked)
+    refuse_chezy_manning(problem)
     open_ended = time_limit is None and starts is None
     if open_ended:
         small = problem.sized.size <= SMALL_NETWORK
@@ -148,7 +151,7 @@ def design(
         starts=starts,
         open_ended=open_ended,
         seed=seed,
-        jobs=jobs if may_have_workers() else 1,
+        jobs=jobs,
     )
     sought = seek(problem, first, goal, effort, progress) if goal.needs_search else None
     found = (

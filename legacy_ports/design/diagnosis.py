@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cardio.epanet.engine import LinkState, WarningKind
+from cardio.epanet.engine import Formula, LinkState, WarningKind
+from cardio.errors import InputError
 from cardio.wording import MOST_NAMED, listed
 from legacy_ports.design.search.multistart import Found
 from legacy_ports.design.search.rules import largest_design
@@ -21,10 +22,18 @@ FAULTS_SHOWN = 20
 FEW_STARTS = 4
 SUCTION, SAME_HEAD = -0.01, 0.01  # ft or m
 
-_CUT_SHORT = {
+CUT_SHORT = {
     "interrupted": "the search was interrupted",
     "process lost": "a search process ended unexpectedly, perhaps for want of memory",
 }
+
+
+def refuse_chezy_manning(problem: SizingProblem) -> None:
+    if problem.system.described.options.formula is Formula.CHEZY_MANNING:
+        raise InputError(
+            f"{problem.file.name}: uses the Chezy-Manning formula; "
+            "pipes can be sized by Hazen-Williams or Darcy-Weisbach"
+        )
 
 
 def why_no_design(present: Present, found: Found, closest: Audited) -> str:
@@ -58,7 +67,7 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
             "run the file in EPANET to see which pumps, valves or controls keep changing state, "
             "or raise its Trials option"
         )
-    if reason := _CUT_SHORT.get(found.ending):
+    if reason := CUT_SHORT.get(found.ending):
         lines.append(reason)
     elif found.ending == "time" and len(found.costs) < FEW_STARTS and not incurable:
         lines.append("the time ran out before the search was under way; allow more")
@@ -66,7 +75,7 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
         lines.append(
             "some of these nodes have no demand: demand_nodes_only exempts them from min_pressure"
         )
-    return "\n".join(lines + _unit_doubts(problem))
+    return "\n".join(lines + unit_doubts(problem))
 
 
 def _barring_criterion(*by_design: list[Breach]) -> list[str]:
@@ -165,7 +174,7 @@ def _idle_failures(problem: SizingProblem, faults: list[Breach]) -> list[str]:
 def cautions(present: Present, found: Found, audited: Audited, run: Hydraulics) -> list[str]:
     """What to know about a design that holds."""
     problem = present.as_is.problem
-    notes = _unit_doubts(problem) + _hydraulic_cautions(present, audited, run)
+    notes = unit_doubts(problem) + hydraulic_cautions(present, audited, run)
     present_faults = breaches(present.as_is)
     if present_faults and len(idle := _idle_failures(problem, present_faults)) == len(
         present_faults
@@ -174,7 +183,7 @@ def cautions(present: Present, found: Found, audited: Audited, run: Hydraulics) 
             f"the present sizes fail only at {listed('node', idle)}, where there is no demand: "
             "demand_nodes_only exempts such nodes from min_pressure, and may save much"
         )
-    if reason := _CUT_SHORT.get(found.ending):
+    if reason := CUT_SHORT.get(found.ending):
         notes.append(f"{reason}: this is the best design so far")
     elif found.ending == "time" and len(found.costs) < FEW_STARTS:
         notes.append("the time allowed few starts or none: more may well give a cheaper design")
@@ -192,7 +201,7 @@ def cautions(present: Present, found: Found, audited: Audited, run: Hydraulics) 
     return notes
 
 
-def _hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> list[str]:
+def hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> list[str]:
     problem, system, unit = audited.problem, run.system, run.system.units.length
     notes = []
     fastest = velocities(run).max(axis=0)
@@ -223,7 +232,7 @@ def _hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> 
     return notes
 
 
-def _unit_doubts(problem: SizingProblem) -> list[str]:
+def unit_doubts(problem: SizingProblem) -> list[str]:
     """Inches taken for millimetres, or the reverse, put the price list far from the network."""
     system = problem.system
     typical = float(np.median(system.diameter[system.pipes]))

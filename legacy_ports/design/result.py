@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from cardio.epanet.inpfile import InpFile
 from legacy_ports.design.search.multistart import Ending
-from legacy_ports.results import Design, SizedPipe
+from legacy_ports.hydraulics import Audit
+from legacy_ports.results import Design, SizedPipe, Work
 from legacy_ports.sizing.requirements import Requirements
 
 
@@ -45,6 +46,70 @@ class FrontPoint:
     file: InpFile
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StageResult:
+    """One stage of a plan. Costs are at today's prices.
+
+    Attributes
+    ----------
+    year, until : float
+        When it is built, and when the next is.
+    growth : float
+    budget : float or None
+    total_cost : float
+        Of its own works.
+    energy_worth : float or None
+        Of its pumping, in its own year, if that was priced.
+    present_worth : float
+        Of both, in year 0.
+    design : Design
+        Its `works` and its `audit`, and the EPANET `file` with all that is built by then.
+    """
+
+    year: float
+    until: float
+    growth: float
+    budget: float | None
+    total_cost: float
+    energy_worth: float | None
+    present_worth: float
+    design: Design
+
+    @property
+    def works(self) -> tuple[Work, ...]:
+        return self.design.works
+
+    @property
+    def audit(self) -> Audit:
+        return self.design.audit
+
+    @property
+    def file(self) -> InpFile:
+        """At the stage's last demand."""
+        assert self.design.file is not None
+        return self.design.file
+
+
+@dataclass(frozen=True, slots=True)
+class PlainPlan:
+    """A plan to compare with: "everything now", or "each stage by itself".
+
+    Attributes
+    ----------
+    name : str
+    present_worth : float or None
+        None if no such plan was found that holds.
+    costs : tuple of float
+        Of each stage's works.
+    keeps_budgets : bool
+    """
+
+    name: str
+    present_worth: float | None
+    costs: tuple[float, ...]
+    keeps_budgets: bool
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class DesignResult(Design):
     """A `Design` that EPANET has confirmed, as far as its `verdict` says, and how it was found.
@@ -79,6 +144,13 @@ class DesignResult(Design):
         The number on the front of the design that the other attributes describe.
     requirements : Requirements
         The catalogue, the limits and the rules, as they were given.
+    stages : tuple of StageResult
+        Of a plan. `works` and `total_cost` are then those of all, and the rest is of the last.
+    present_worth : float or None
+        Of that plan, with any energy.
+    plain_plans : tuple of PlainPlan
+    is_least : bool
+        Whether every plan that might have a lower present worth was tried.
     """
 
     file: InpFile = field()
@@ -89,15 +161,19 @@ class DesignResult(Design):
     seed: int
     ending: Ending
     evaluations: int
-    resilience: float | None
-    todini: float | None
-    resilience_when: str | None
-    present_resilience: float | None
-    present_todini: float | None
-    min_resilience: float | None
-    front: tuple[FrontPoint, ...]
-    point: int | None
     requirements: Requirements
+    resilience: float | None = None
+    todini: float | None = None
+    resilience_when: str | None = None
+    present_resilience: float | None = None
+    present_todini: float | None = None
+    min_resilience: float | None = None
+    front: tuple[FrontPoint, ...] = ()
+    point: int | None = None
+    stages: tuple[StageResult, ...] = ()
+    present_worth: float | None = None
+    plain_plans: tuple[PlainPlan, ...] = ()
+    is_least: bool = False
 
     @property
     def pipes(self) -> tuple[SizedPipe, ...]:

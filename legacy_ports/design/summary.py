@@ -10,7 +10,7 @@ from legacy_ports.design.resilience import exhibits
 from legacy_ports.design.resilience.front import Sought
 from legacy_ports.design.resilience.index import indexes_of
 from legacy_ports.design.result import DesignResult
-from legacy_ports.design.search.multistart import Found
+from legacy_ports.design.search.multistart import Ending
 from legacy_ports.results import CostBound, Figure, Verdict
 from legacy_ports.results.design import extended
 from legacy_ports.sizing.audit import Audited
@@ -20,7 +20,7 @@ from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.findings.works import present_cost
 from legacy_ports.sizing.problem import SizingProblem
 
-_ENDINGS = {
+ENDINGS = {
     "starts": "as many as asked",
     "no work": "for no work is needed",
     "time": "until the time limit",
@@ -49,7 +49,7 @@ def result_of(
     design = design_of(found.best.layout, audited, method, before=before)
 
     cost_today, is_estimated = present_cost(problem)
-    notes = [*design.warnings, *_reservations(problem, design.verdict)]
+    notes = [*design.warnings, *reservations(problem, design.verdict)]
     is_dearer = cost_today is not None and cost_today < 0.999999 * design.total_cost
     seeks_more = sought.goal.needs_search or problem.objective.energy_worth
     if is_dearer and not (as_is.shortfall or seeks_more or problem.asked.existing):
@@ -63,7 +63,7 @@ def result_of(
         DesignResult,
         warnings=(*notes, *cautions(present, found, audited, run), *sought.notes),
         bound=bound,
-        repeatability=_repeatability(found, seed),
+        repeatability=repeatability(len(found.costs), found.ending, seed),
         present_cost=cost_today,
         present_estimated=is_estimated,
         present_feasible=not as_is.shortfall,
@@ -81,7 +81,7 @@ def result_of(
         point=sought.point,
         requirements=problem.asked,
     )
-    search = Figure("Starts", None, f"{len(found.costs)}, {_ENDINGS[found.ending]}; seed {seed}")
+    search = Figure("Starts", None, f"{len(found.costs)}, {ENDINGS[found.ending]}; seed {seed}")
     return replace(
         result,
         figures=[*_against_today(result), *exhibits.figures(result), search],
@@ -122,23 +122,23 @@ def _data(result: DesignResult) -> dict[str, Any]:
     }
 
 
-def _repeatability(found: Found, seed: int) -> str:
-    if found.ending == "no work":
+def repeatability(count: int, ending: Ending, seed: int) -> str:
+    if ending == "no work":
         return "No search was made, for the network holds as it is."
-    starts = f"The search made {counted(len(found.costs), 'start')} from seed {seed}"
-    if found.ending == "starts":
+    starts = f"The search made {counted(count, 'start')} from seed {seed}"
+    if ending == "starts":
         return (
             f"{starts}, as was asked. Unless a time limit was given too, the same command, inputs "
             "and versions give the same design."
         )
     return (
-        f"{starts}, {_ENDINGS[found.ending]}. Such a run does not repeat exactly: the same command "
+        f"{starts}, {ENDINGS[ending]}. Such a run does not repeat exactly: the same command "
         "may find another design, so keep the sized file. Only a run that is bounded by --starts "
         "alone repeats exactly."
     )
 
 
-def _reservations(problem: SizingProblem, said: Verdict) -> list[str]:
+def reservations(problem: SizingProblem, said: Verdict) -> list[str]:
     """What of the verdict must also reach someone who reads only the warnings."""
     notes = []
     if problem.system.schedule.varies and not problem.has_span:

@@ -26,7 +26,10 @@ def design_sheet(design: Design, *, width: float = 0.0) -> GrowingSheet:
     drawn = NetworkMap(design)
     sheet = GrowingSheet(max(width, drawn.width))
     notes = _verdict(design)
-    if scenes.has_before(design):
+    if design.years:
+        drawn.draw(sheet, scenes.by_year(design), [_cost(design)])
+        _draw_charts(sheet, [chart for each in design.chapters for chart in each.charts])
+    elif scenes.has_before(design):
         drawn.draw(sheet, scenes.changes(design), [_cost(design)])
     else:
         notes.append(_cost(design))
@@ -81,5 +84,9 @@ def _draw_charts(sheet: GrowingSheet, charts: Sequence[Chart]) -> None:
         axes.set(title=short(chart.title), xlabel=chart.x_label, ylabel=chart.y_label)
         axes.margins(x=0)
         axes.set_ylim(bottom=min(0.0, *(y for each in chart.series for _, y in each.points)))
-        axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 1.2, 2.4, 3, 4.8, 6, 10], integer=True))
+        if chart.over_time:
+            hours = MaxNLocator(steps=[1, 1.2, 2.4, 3, 4.8, 6, 10], integer=True)
+            axes.xaxis.set_major_locator(hours)
+        else:
+            axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     sheet.key(list(key.values()))

@@ -21,7 +21,11 @@ def listing(design: Design) -> str:
         [design.method.upper(), printable(design.title)],
         *_chapters(design, "before"),
         *(_titled(each, FAULTS_SHOWN) for each in deficiency_tables(design) if design.is_audit),
-        [] if not design.is_priced else _works(design) if design.existing else _sizes(design),
+        []
+        if design.years or not design.is_priced
+        else _works(design)
+        if design.existing
+        else _sizes(design),
         ["BILL OF QUANTITIES", *table_lines(quantities(design))] if design.works else [],
         *_chapters(design, "after"),
         _cases(design),

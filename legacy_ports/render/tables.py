@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 from cardio.wording import elapsed
 from legacy_ports.results import Cell, Design, Field, Table, Work
@@ -82,7 +83,17 @@ def works_list(design: Design) -> Table:
         new_id = None if work.link == work.pipe else work.link
         priced = work.length, work.unit_cost, work.cost
         rows.append([work.pipe, new_id, *ends, work.action, product_name(design, work), *priced])
-    return Table("Works list", fields, rows)
+    return _with_years(design, Table("Works list", fields, rows), design.pipe_works)
+
+
+def _with_years(design: Design, table: Table, works: Sequence[Work | None]) -> Table:
+    """The table with a last column for the year of each row's work, if the works are staged."""
+    if not design.years:
+        return table
+    years = (work.year if work else None for work in works)
+    rows = [[*row, year] for row, year in zip(table.rows, years, strict=True)]
+    digits = 0 if all(year == round(year) for year in design.years) else 2
+    return table._replace(fields=[*table.fields, Field("year", "Year", digits=digits)], rows=rows)
 
 
 def node_results(design: Design) -> Table:
@@ -144,7 +155,8 @@ def link_results(design: Design) -> Table:
         "Each pipe is shown when it runs fastest. A positive flow runs in the direction given, and "
         "the gradient is the head lost in 1,000 of its length, with any minor loss."
     )
-    return Table("Pipes", fields, rows, note)
+    laid_in = [works.get(link.id) for link in design.all_links]
+    return _with_years(design, Table("Pipes", fields, rows, note), laid_in)
 
 
 def pipe_results(design: Design) -> Table:

@@ -41,6 +41,7 @@ class Work:
     unit_cost: float | None = None  # with the pipe's price factor
     cost: float | None
     kind: Literal["pipe", "pump", "tank", "valve", "energy", "project"] = "pipe"
+    year: float | None = None  # in which it is built, in a plan of stages
 
 
 @dataclass(frozen=True, slots=True)
@@ -180,6 +181,11 @@ class Design(NetworkResults):
     def pipe_works(self) -> tuple[Work, ...]:
         """The works that lay or line pipe."""
         return tuple(work for work in self.works if work.kind == "pipe")
+
+    @property
+    def years(self) -> list[float]:
+        """Those in which something is built, if the works are staged."""
+        return sorted({work.year for work in self.works if work.year is not None})
 
     @property
     def whole_life_cost(self) -> float | None:

@@ -57,8 +57,8 @@ def _run(
     def closures(case: DesignCase) -> list[str]:
         name = case.closed_link or ""
         if name in twins:
-            return [name, twins[name]]
-        return [] if case.only_if_twinned else [name]
+            return [name, *case.beside, twins[name]]
+        return [] if case.only_if_twinned else [name, *case.beside]
 
     if (found := runner.run(closures)) is None:
         return None

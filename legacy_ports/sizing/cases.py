@@ -40,17 +40,23 @@ class DesignCase:
     demand: float = 1.0  # a factor on the demands of the file, but not on its inflows
     local: Mapping[str, float] | None = field(default=None, hash=False)  # and more, by junction
     loading: str = ""  # words for such factors
+    is_earlier: bool = False  # whether they only undo some of the growth
     tanks: Literal["as they start", "at their least", "empty", "full"] = "as they start"
     fire_node: str | None = None
     fire_flow: float = 0.0
     fire_pressure: float | str = 0.0
     closed_link: str | None = None
+    beside: tuple[str, ...] = ()  # twins that an earlier stage laid, each closed in its turn
     only_if_twinned: bool = False  # without a twin, the closure cuts customers off
     pressure_driven: bool = False  # by the file's own demand model; else demands are met in full
 
     def name_as_run(self, last: int) -> str:
         """EPANET goes on to the end of its last step, which may lie beyond the span."""
         return self.name.replace(f" to {elapsed(self.duration)}", f" to {elapsed(int(last))}")
+
+    def without_demand_at(self, junctions: Sequence[str]) -> "DesignCase":
+        local = {**(self.local or {}), **dict.fromkeys(junctions, 0.0)}
+        return replace(self, local=local) if junctions else self
 
     @property
     def is_emergency(self) -> bool:

@@ -54,6 +54,8 @@ def pose(
     Without `sizing`, every pipe stays as it is. A network that `is_grown` is that of the
     design year already.
     """
+    if asked.stages:
+        raise InputError("stages: are for a design; one stage's file is taken with its growth")
     unaged = network if is_grown else forecast.grown(network, asked)
     file = network if is_grown else forecast.marked(forecast.aged(unaged, asked), asked)
     with Engine(file, with_solver=False) as engine:
@@ -117,14 +119,19 @@ def define(
     network: InpFile, asked: Requirements, *, sizing: bool = True
 ) -> tuple[SizingProblem, Present]:
     """The problem with all its limits, and the present network."""
-    problem = pose(network, asked, sizing=sizing)
+    return with_all_limits(pose(network, asked, sizing=sizing))
+
+
+def with_all_limits(problem: SizingProblem) -> tuple[SizingProblem, Present]:
+    """As `define`, for a problem that is posed already."""
+    asked = problem.asked
     if asked.energy_price and not problem.system.pumps.size:
         in_vain = "the network has no pump, so the price of energy changes nothing"
         problem = replace(problem, notes=(*problem.notes, in_vain))
     as_is, today = audit_as_is(problem, problem.file), None
     if problem.has_real_sizes:
         file = _connected(now := _at_todays_demand(problem))
-        is_same = not asked.has_growth and file is problem.file
+        is_same = not (asked.has_growth or problem.to_come) and file is problem.file
         today = as_is if is_same else audit_as_is(now, file)
     problem = _held_to_today(_with_standby_mains(problem, today), Present(as_is, today))
     return problem, Present(replace(as_is, problem=problem), today)
@@ -144,6 +151,7 @@ def _with_standby_mains(problem: SizingProblem, today: Audited | None) -> Sizing
 def _at_todays_demand(problem: SizingProblem) -> SizingProblem:
     """And with today's roughness."""
     cases = scenarios.without_growth(problem.cases, problem.file, problem.system, problem.asked)
+    cases = tuple(case.without_demand_at(problem.to_come) for case in cases)
     return replace(problem, cases=cases, file=problem.unaged or problem.file)
 
 

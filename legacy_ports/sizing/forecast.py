@@ -12,7 +12,8 @@ from cardio.errors import quoted
 from cardio.sizing import Factor, PipeSize
 from cardio.sizing.columns import check_range, refuse
 from cardio.wording import listed
-from legacy_ports.sizing.requirements import GROWTHS, Requirements
+from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.stages import GROWTHS
 
 _LOSS_OF_C, _RISE_OF_HEIGHT = (0.1, 1.0), (1.0, 100.0)
 

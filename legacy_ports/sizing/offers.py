@@ -135,7 +135,7 @@ def pipe_options(
         name = system.link_ids[sized[pipe]]
         advice = "" if asked.existing else "; other jobs are for a network that exists"
         raise InputError(f"the costs have no price of a new pipe, for pipe {name}{advice}")
-    bore = np.column_stack([_equivalent_bore(system, sized, m, hairline) for m in measures])
+    bore = np.column_stack([equivalent_bore(system, sized, m, hairline) for m in measures])
     allowed &= _large_enough(system, sized, asked, measures, allowed)
     if not asked.is_textbook:
         is_standby = system.closed[sized] & ~system.controlled[sized] if idle is None else idle
@@ -278,7 +278,7 @@ def permits(rule: PipeRule, measure: Measure) -> bool:
     )
 
 
-def _equivalent_bore(
+def equivalent_bore(
     system: PipeSystem, sized: Indices, measure: Measure, hairline: float
 ) -> Floats:
     """The single pipe, of the present roughness, that loses as much head at 1 m/s."""

@@ -58,6 +58,7 @@ class PipeOptions:
     present_roughness: Floats
     hairline: float
     surge: float = 0.0  # an allowance: a rating is the class less this
+    kept_rating: Floats | float = np.inf  # [pipe, 1]: the class of what earlier stages laid
 
     @cached_property
     def pipes(self) -> Indices:
@@ -94,7 +95,8 @@ class PipeOptions:
 
     @cached_property
     def rating(self) -> Floats:
-        return self._of_products("max_pressure_head", np.inf)[self.measure] - self.surge
+        laid = self._of_products("max_pressure_head", np.inf)[self.measure]
+        return np.minimum(laid, self.kept_rating) - self.surge
 
     @cached_property
     def has_groups(self) -> bool:
@@ -198,6 +200,22 @@ class PipeOptions:
             built=built,
         )
 
+    def only(self, allowed: Flags) -> "PipeOptions":
+        """The options [pipe, option] that are allowed to all the pipes of their group."""
+        numbers = np.broadcast_to(np.arange(self.bore.shape[1]), self.bore.shape)
+        kept = numbers < self.count[:, None]
+        np.logical_and.at(kept, self.leader, allowed)
+        return self._in_columns(*packed(kept[self.leader], numbers))
+
+    def _in_columns(self, columns: Indices, count: Indices) -> "PipeOptions":
+        return replace(
+            self,
+            measure=np.take_along_axis(self.measure, columns, axis=1),
+            cost=np.take_along_axis(self.cost, columns, axis=1),
+            bore=np.take_along_axis(self.bore, columns, axis=1),
+            count=count,
+        )
+
     def efficient(self, pressures: Floats) -> tuple["PipeOptions", Indices]:
         """The options that bear each pipe's pressure, less those that a cheaper one outdoes.
 
@@ -211,15 +229,7 @@ class PipeOptions:
         cheapest_onward = np.minimum.accumulate(cost[:, ::-1], axis=1)[:, ::-1]
         cheapest_larger = np.column_stack([cheapest_onward[:, 1:], np.full(len(cost), np.inf)])
         columns, count = packed(cost < cheapest_larger, order)
-        narrowed = replace(
-            self,
-            measure=np.take_along_axis(self.measure, columns, axis=1),
-            cost=np.take_along_axis(self.cost, columns, axis=1),
-            bore=np.take_along_axis(self.bore, columns, axis=1),
-            count=count,
-            leader=self.pipes,
-        )
-        return narrowed, columns
+        return replace(self._in_columns(columns, count), leader=self.pipes), columns
 
     @cached_property
     def _is_twin(self) -> Flags:

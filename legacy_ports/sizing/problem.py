@@ -56,6 +56,7 @@ class SizingProblem:
     most_steps: int = 100_000  # of a span: with more, pumps or valves are chattering
     lifelines: tuple[str, ...] = ()  # links whose closure cuts customers off, among the outages
     no_hydrants: tuple[str, ...] = ()  # junctions left out of the fires everywhere
+    to_come: tuple[str, ...] = ()  # junctions of new districts, which draw nothing today
     unaged: InpFile | None = None  # the file with today's roughness, if that is another
     notes: tuple[str, ...] = ()  # on how the files were taken
 

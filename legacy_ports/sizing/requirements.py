@@ -26,15 +26,16 @@ from legacy_ports.sizing.declared import (
     records,
     table,
 )
+from legacy_ports.sizing.stages import FACTORS, GROWTHS, STAGES, Stage, refuse_unsound
 from legacy_ports.sizing.standard import Standard, is_a_file, read_standard
 
 DEFAULT_CRITERIA, NO_CRITERIA = "default", "none"
 SET_ASIDE = f'criteria="{NO_CRITERIA}" sets it aside'
 EMERGENCY_PRESSURE = "14m"  # 20 psi: the default least in a fire and in an outage
 MAX_HOUR = 100_000
-GROWTHS, GRADIENTS = (0.01, 100.0), (1e-6, 1e6)
+GRADIENTS = (1e-6, 1e6)
 _GREATEST = ("max_pressure", "max_velocity", "max_gradient")
-_OF_A_FIRE = (
+OF_A_FIRE = (
     *(f"fire_{name}" for name in ("pressure", *_GREATEST, "duration", "empty_tanks")),
     "hydrant_diameter",
 )
@@ -47,9 +48,6 @@ LIMITS = "limits (give --min-pressure, --pressures or both)"
 TIME = "time (default: every step of the file's duration; with tanks, repeated for four weeks)"
 EMERGENCIES = "fires and outages, at the peak demand"
 ENERGY = "energy"
-
-
-FACTORS = table(Factor, tables.read_factors)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +118,14 @@ class Requirements(Declared):
     )
     scenarios: Sequence[Scenario] = option(
         (), records(Scenario), "other demands that must be served too", "Scenarios", FUTURE
+    )
+    stages: Sequence[Stage] = option(
+        (),
+        STAGES,
+        "build in stages, at the least present worth: by 0:1.3,8:1.9 the works of year 0 serve a "
+        "growth of 1.3 until year 8; a third number, as in 8:1.9:2500000, is a budget",
+        "Stages",
+        FUTURE,
     )
 
     criteria: FilePath | Standard = option(  # noqa: RUF009
@@ -280,7 +286,11 @@ class Requirements(Declared):
         (0.0, 1e9),
     )
     years: float | None = option(
-        None, amount("N"), "of pumping to pay for (default: 20)", "Years of pumping", ENERGY
+        None,
+        amount("N"),
+        "of pumping to pay for (default: 20, or until 20 after the last stage)",
+        "Years of pumping",
+        ENERGY,
     )
     interest: float | None = option(
         None, PERCENT, "percent a year (default: 5)", "Interest a year", ENERGY
@@ -355,11 +365,13 @@ class Requirements(Declared):
             raise InputError("duration: a steady design has none; give one or the other")
         standard = self.standard.limits if self.standard else {}
         for name in self.given():
-            if name in _OF_A_FIRE and name not in standard and not self.has_fires:
+            if name in OF_A_FIRE and name not in standard and not self.has_fires:
                 raise InputError(f"{name} needs a fire: give fire_everywhere or fire_flows")
             if name in _OF_AN_OUTAGE and name not in standard and not self.outages:
                 raise InputError(f"outages: must be asked for, if {name} is to apply")
-        if has_terms and self.energy_price is None:
+        if self.stages:
+            refuse_unsound(self.stages, self.years, has_growth=self.has_growth, split=self.split)
+        if has_terms and self.energy_price is None and not self.stages:
             raise InputError("years and interest are for the worth of energy: give energy_price")
         if len({scenario.name for scenario in self.scenarios}) < len(self.scenarios):
             raise InputError("scenarios: two have the same name")

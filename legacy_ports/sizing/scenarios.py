@@ -30,8 +30,8 @@ def without_growth(
     """Each case as it would be today."""
     back = _back_to_today(file, system, asked)
     return tuple(
-        case
-        if case.loading == TODAY
+        replace(case, demand=1 / asked.growth, local=back)
+        if case.loading == TODAY or case.is_earlier
         else replace(case, demand=case.demand / asked.growth, local=_product(case.local, back))
         for case in cases
     )

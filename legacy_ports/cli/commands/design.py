@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from legacy_ports.cli.declared import add_options, add_study, check_given, given_options
 from legacy_ports.cli.flags import errors_naming_flags, naming_flags
+from legacy_ports.cli.inp_folder import add_inp_folder, check_inp_folder, folder_files, stale_files
 from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import (
     InputPath,
@@ -19,15 +20,11 @@ from legacy_ports.cli.options import (
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar
 from legacy_ports.cli.sized import output_of
-from legacy_ports.cli.tradeoff import (
-    add_resilience_options,
-    check_front_options,
-    point_files,
-    stale_files,
-)
+from legacy_ports.cli.tradeoff import add_resilience_options, check_front_options
 from legacy_ports.common.workers import cores
 from legacy_ports.design import Progress, Requirements, design
 from legacy_ports.design.resilience.exhibits import front_rows
+from legacy_ports.design.stages.exhibits import work_rows
 from legacy_ports.render.data import rows
 
 EXAMPLE = (
@@ -73,6 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"processes (default: one a core, up to {MOST_JOBS})",
     )
     add_outputs(parser, "plot", "inp", "csv")
+    add_inp_folder(parser)
     add_handover(parser)
     add_network_tables(parser)
 
@@ -81,6 +79,7 @@ def run(args: argparse.Namespace) -> Output:
     began = time.monotonic()
     check_given(args)
     check_front_options(args)
+    check_inp_folder(args)
     network = network_file(args, args.network, need_diameters=args.existing)
     options = given_options(args, Requirements, network)
     spent = time.monotonic() - began + START_UP_SECONDS + (PICTURE_SECONDS if args.plot else 0)
@@ -93,11 +92,13 @@ def run(args: argparse.Namespace) -> Output:
             jobs=args.jobs or min(cores(), MOST_JOBS),
             progress=show,
         )
-    output = output_of(args, result, front_rows if result.front else rows)
+    output = output_of(
+        args, result, front_rows if result.front else work_rows if result.stages else rows
+    )
     notes = [naming_flags(warning, _NAMED_IN_MESSAGES) for warning in result.warnings]
     return output._replace(
         warnings=notes + stale_files(args, result),
-        files={**point_files(args, result), **output.files},
+        files={**folder_files(args, result), **output.files},
     )
 
 

@@ -115,7 +115,7 @@ class Simulator(ExitStack):
         twin_share = 0.0 if pipe is None else conduits.twin_share[pipe]
         if case.only_if_twinned and not twin_share:
             return []
-        return [self._twin_ids[name] if twin_share > 0.5 else name]
+        return [self._twin_ids[name] if twin_share > 0.5 else name, *case.beside]
 
     def _is_hopeless(self, seconds: int, heads: Floats, flows: Floats) -> bool:
         return bool((heads < self._hopeless_heads).any())

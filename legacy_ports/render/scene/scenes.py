@@ -15,6 +15,16 @@ RING_HOLE = 15.5  # pixels
 MOST_INTERVALS = 6  # of a scale
 SIZE_COLOURS = ("#b3b81f", "#62c462", "#21a585", "#25848e", "#33638d", "#433d84", "#440154")
 PRESSURE_COLOURS = ("#a1500d", "#ef9a3c", "#e8c547", "#7fc0d8", "#4393c3", "#2166ac", "#0b2f5e")
+YEAR_COLOURS = (
+    "#d55e00",
+    "#0072b2",
+    "#009e73",
+    "#a23b9b",
+    "#e6b800",
+    "#56b4e9",
+    "#8c6d31",
+    "#1b242c",
+)
 
 
 class Pen(NamedTuple):
@@ -44,6 +54,7 @@ class Scene(NamedTuple):
 PLAIN_NODE = Pen("", "#39434d", 5)
 PLAIN_PIPE = Pen("", "#aab3bc", 1.8)
 UNCHANGED = Pen("Size unchanged", "#aab3bc", 1.8)
+NO_WORK = Pen("No work", "#aab3bc", 1.8)
 NOT_BUILT = Pen("Not built", "#6b7580", 1.5, dashed=True)
 CLOSED = Pen("Closed", "#6b7580", 1.5, dashed=True)
 SMALLER = Pen("Smaller", "#3d9bd1", 3)
@@ -70,9 +81,35 @@ def scenes(design: Design) -> list[Scene]:
         title=f"The least {design.head_name} at each node, and the name of each pipe",
         pipe_labels={name: name for name in worst.pipe_labels},
     )
+    staged = [by_year(design)] if design.years else []
     if not has_before(design):
-        return [after, worst]
-    return [sizes(design, before=True), after, changes(design), worst]
+        return [*staged, after, worst]
+    return [*staged, sizes(design, before=True), after, changes(design), worst]
+
+
+def by_year(design: Design) -> Scene:
+    """A pump, a valve or a tank is named with its year at its node."""
+    years = zip(design.years, YEAR_COLOURS, strict=False)
+    pen_of: dict[float | None, Pen] = {
+        year: Pen(f"Built in year {year:g}", colour, 5) for year, colour in years
+    }
+    laid = {work.link: pen_of[work.year] for work in design.pipe_works}
+    places = {node.id: node.id for node in design.all_nodes}
+    places |= {link.id: link.end for link in design.all_links if link.kind != "pipe"}
+    plant = [work for work in design.works if work.kind != "pipe" and work.pipe in places]
+    rings = {
+        year: pen._replace(name=f"Plant of year {year:g}", width=20) for year, pen in pen_of.items()
+    }
+    return Scene(
+        title=f"When each work is built, with {bore_words(design)}",
+        pipes=_layer(
+            [NO_WORK, *pen_of.values()], {p.id: laid.get(p.id, NO_WORK) for p in design.links}
+        ),
+        rings=_layer([*rings.values()], {places[work.pipe]: rings[work.year] for work in plant}),
+        dots={PLAIN_NODE: [node.id for node in design.nodes]},
+        pipe_labels={pipe.id: _change_label(pipe) for pipe in design.links if pipe.id in laid},
+        callouts={places[work.pipe]: f"{work.pipe}: year {work.year:g}" for work in plant},
+    )
 
 
 def sizes(network: NetworkResults, *, before: bool = False) -> Scene:

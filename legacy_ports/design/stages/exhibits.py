@@ -1,0 +1,128 @@
+"""A plan as figures, tables, a chart of spending, JSON and rows for CSV."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import accumulate
+from typing import Any
+
+from legacy_ports.design.result import DesignResult, StageResult
+from legacy_ports.results import Cell, Chapter, Chart, Field, Figure, Series, Table
+from legacy_ports.results.exhibits import Point
+
+
+def figures(result: DesignResult, interest: float) -> Iterator[Figure]:
+    worth = result.present_worth or 0.0
+    energy = " and energy" * (result.requirements.energy_price is not None)
+    yield Figure("Present worth", worth, f"of the works{energy}, at {interest:g}% a year")
+    for plan, name in zip(result.plain_plans, ("Everything now", "Stage by stage"), strict=True):
+        if plan.present_worth is None:
+            yield Figure(name, None, "no such plan was found that holds")
+        elif not plan.keeps_budgets:
+            yield Figure(name, plan.present_worth, "but it does not keep the budgets")
+        else:
+            saving = plan.present_worth - worth
+            share = saving / plan.present_worth if plan.present_worth else 0.0
+            yield Figure(name, plan.present_worth, f"this plan saves {saving:z,.2f}, {share:z.1%}")
+
+
+def chapter(result: DesignResult, interest: float, horizon: float) -> Chapter:
+    sentences = [
+        f"Costs are at today's prices, and are discounted at {interest:g}% a year. The cases, "
+        "pressures and tank levels that follow these tables are those of the last stage."
+    ]
+    if result.requirements.energy_price is not None:
+        sentences.append(
+            f"Energy is paid for until year {horizon:g}, in each stage as at its last demand."
+        )
+    tables = [_stages(result), _works(result)]
+    return Chapter("What to build, and when", sentences, [_spending(result)], tables, "before")
+
+
+def _stages(result: DesignResult) -> Table:
+    fields = [
+        Field("year", "Year"),
+        Field("growth", "Serves a growth of"),
+        Field("total_cost", "Cost of works", digits=2),
+        Field("budget", "Budget", digits=2),
+        Field("energy_worth", "Worth of energy", digits=2),
+        Field("present_worth", "Present worth", digits=2),
+        Field("min_margin", "Least head margin", result.units.length, 3),
+        Field("node", "At node"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(f"{stage.year:g}", f"{stage.growth:g}", stage.total_cost, stage.budget),
+            *(stage.energy_worth, stage.present_worth, stage.audit.min_margin, stage.audit.node),
+        ]
+        for stage in result.stages
+    ]
+    return Table("Stages", fields, rows)
+
+
+def _works(result: DesignResult) -> Table:
+    fields = [
+        Field("year", "Year"),
+        Field("pipe", "Link" if result.works != result.pipe_works else "Pipe"),
+        Field("action", "Action"),
+        Field("product", "Product"),
+        Field("length", "Length", result.units.length, 2),
+        Field("cost", "Cost", digits=2),
+        Field("link", "New ID"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(f"{work.year:g}", work.pipe, work.action, work.product, work.length or None),
+            *(work.cost, None if work.link == work.pipe else work.link),
+        ]
+        for work in result.works
+    ]
+    return Table("Works by stage", fields, rows)
+
+
+def _spending(result: DesignResult) -> Chart:
+    def steps(costs: Sequence[float]) -> list[Point]:
+        sums = zip(result.stages, accumulate(costs), strict=True)
+        return [(0.0, 0.0), *((year, sum_) for s, sum_ in sums for year in (s.year, s.until))]
+
+    now, by_itself = result.plain_plans
+    series = [
+        Series(now.name.capitalize(), "before", steps(now.costs) if now.costs else ()),
+        Series(
+            by_itself.name.capitalize(), "limit", steps(by_itself.costs) if by_itself.costs else ()
+        ),
+        Series("This plan", "after", steps([stage.total_cost for stage in result.stages])),
+    ]
+    drawn = [each for each in series if each.points]
+    return Chart("Spending so far", "Year", "Cost of works", drawn, over_time=False)
+
+
+def data(result: DesignResult, interest: float, rounds: int) -> dict[str, Any]:
+    return {
+        "present_worth": result.present_worth,
+        "interest": interest,
+        "stages": list(map(_stage, result.stages)),
+        "plain_plans": list(map(asdict, result.plain_plans)),
+        "present_feasible": result.present_feasible,
+        "search": {
+            "seed": result.seed,
+            "rounds": rounds,
+            "ending": result.ending,
+            "evaluations": result.evaluations,
+            "exhaustive": result.is_least,
+        },
+    }
+
+
+def _stage(stage: StageResult) -> dict[str, Any]:
+    figures = ("year", "until", "growth", "budget", "total_cost", "energy_worth", "present_worth")
+    return {name: getattr(stage, name) for name in figures} | {
+        "works": list(map(asdict, stage.works)),
+        "audit": stage.audit.as_json() | asdict(stage.design.verdict),
+    }
+
+
+def work_rows(result: DesignResult) -> list[dict[str, object]]:
+    """One row for each work, or else one that says that there is none."""
+    keys = ("year", "pipe", "link", "action", "product", "diameter", "length", "cost")
+    rows = [{key: getattr(work, key) for key in keys} for work in result.works]
+    return rows or [dict.fromkeys(keys) | {"year": 0, "action": "none", "cost": 0.0}]
