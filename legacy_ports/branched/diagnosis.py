@@ -9,6 +9,8 @@ from legacy_ports.branched.optimum import ROUNDING
 from legacy_ports.branched.problem import BranchedProblem, greatest_lift, static_pressures
 from legacy_ports.common.errors import NoSolution
 
+_BY_ENERGY = "the default limit on pumping energy, which energy_price lifts,"
+
 
 class Ceiling(NamedTuple):
     """The greatest lift, and what sets it."""
@@ -62,7 +64,7 @@ def ceiling(problem: BranchedProblem) -> Ceiling:
             f"{unit} whatever the pipes, above its maximum of {greatest_pressures[node]:g}"
         )
     return min(
-        Ceiling(lift.greatest, "its limit"),
+        Ceiling(lift.greatest, _BY_ENERGY if lift.is_held_by_energy else "its limit"),
         Ceiling(float(by_pipe.min()), f"the highest class in pipe {network.link_ids[weakest]}"),
         Ceiling(float(by_node[node]), f"the maximum pressure at {network.node_ids[node]}"),
     )

@@ -115,6 +115,7 @@ class Lift:
     tank_cost: float
     pump_cost: float
     energy_cost: float  # its present worth
+    is_held_by_energy: bool = False  # whether `greatest` is the default limit on pumping
 
     @property
     def cost(self) -> float:

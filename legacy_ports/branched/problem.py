@@ -11,13 +11,14 @@ from cardio.wording import elapsed
 from legacy_ports.branched.lift import Lift
 from legacy_ports.branched.scheme import Scheme
 from legacy_ports.hydraulics import velocity
+from legacy_ports.sizing.audit import audit_as_is
 from legacy_ports.sizing.cases import DesignCase, at_rest
 from legacy_ports.sizing.criteria import head_limit
 from legacy_ports.sizing.define import pose
-from legacy_ports.sizing.limits import MinPressure
+from legacy_ports.sizing.limits import MinPressure, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
-from legacy_ports.sizing.standing import speed_limits
+from legacy_ports.sizing.standing import ENERGY_RISE, speed_limits
 from legacy_ports.sizing.tree import option_losses
 
 
@@ -95,12 +96,31 @@ def branched_problem(
     return BranchedProblem(
         sizing=sizing,
         scheme=scheme,
-        lift=lift,
+        lift=_within_present_energy(lift, sizing, scheme, in_use),
         periods=periods,
         losses=option_losses(sizing, flows[periods]),
         velocities=velocity(sizing.system.units, bores[options.measure], greatest_flows),
         greatest_lifts=np.minimum(at_start, at_end),
     )
+
+
+def _within_present_energy(
+    lift: Lift, sizing: SizingProblem, scheme: Scheme, in_use: Indices
+) -> Lift:
+    """Pipes are not paid for with pumping, where the file's own pump and pipes serve the scheme.
+
+    The flows are the same, so the energy goes as the sum of flow times head over the periods.
+    """
+    asked, is_free = sizing.asked, np.isinf(lift.greatest)
+    if scheme.pump is None or asked.is_textbook or asked.energy_price is not None or not is_free:
+        return lift
+    present = audit_as_is(sizing, sizing.file).run if sizing.has_real_sizes else None
+    if present is None or broken(present.heads - sizing.min_head[present.case]).any():
+        return lift
+    flows = scheme.flows[in_use, scheme.pump]
+    heads = -sizing.system.drops(present.heads)[: in_use.size, scheme.links[scheme.pump]]
+    greatest = (1 + ENERGY_RISE) * (flows @ heads) / (flows @ lift.gains[in_use])
+    return replace(lift, greatest=max(float(greatest), lift.least), is_held_by_energy=True)
 
 
 def _with_the_ground_as_floor(

@@ -24,6 +24,7 @@ from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.findings.verdict import gaps_in_the_standard
 from legacy_ports.sizing.layout import Layout
+from legacy_ports.sizing.standing import ENERGY_RULE
 
 STAGNANT = 0.3  # m/s or ft/s
 AT_THE_LIMIT = 0.005  # m or ft
@@ -133,7 +134,12 @@ def result_of(
             *_input_warnings(problem),
             *_lift_warnings(problem.lift, height, highest),
         ),
-        verdict=replace(design.verdict, not_checked=_not_checked(problem), standing_warnings=()),
+        verdict=replace(
+            design.verdict,
+            checked=(*design.verdict.checked, *[ENERGY_RULE] * problem.lift.is_held_by_energy),
+            not_checked=_not_checked(problem),
+            standing_warnings=(),
+        ),
         energy=None,  # it is among the works
         bound=CostBound(least, 1 - least / (design.total_cost or 1.0), found.proven, model),
         inputs=[settings._replace(rows=[*settings.rows, *lift_settings]), *others],
@@ -175,6 +181,8 @@ def _not_checked(problem: BranchedProblem) -> tuple[str, ...]:
     gaps = {
         "velocity": math.isinf(problem.max_velocity),
         "pressure classes (none given)": not has_classes,
+        "pumping energy": problem.lift.kind == "pump"
+        and not (problem.lift.energy_cost or problem.lift.is_held_by_energy),
         "storage": True,
         "the ground between junctions": True,
         "cavitation": problem.scheme.pump is not None,

@@ -4,6 +4,7 @@ import numpy as np
 
 from cardio.epanet.engine import Formula, LinkState, WarningKind
 from cardio.errors import InputError
+from cardio.network.graph import Flags
 from cardio.wording import MOST_NAMED, listed
 from legacy_ports.design.search.multistart import Found
 from legacy_ports.design.search.rules import largest_design
@@ -54,8 +55,8 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
     if today:
         grown = " under the growth" * problem.asked.has_growth
         lines.append(f"the present network fails too{grown}, with {today[0].text}")
-    incurable = _beyond_pipes(problem, faults, largest) if today != [] else []
-    lines += incurable + _barring_criterion(faults, breaches(largest))
+    cause, incurable = _beyond_pipes(problem, faults, largest) if today != [] else ([], False)
+    lines += cause + _barring_criterion(faults, breaches(largest))
     if any(f.limit is not None and problem.cases[f.case].only_if_twinned for f in faults):
         lines.append(
             "a twinned pipe must serve with either conduit closed, though the closure of a single "
@@ -86,11 +87,15 @@ def _barring_criterion(*by_design: list[Breach]) -> list[str]:
     return []
 
 
-def _beyond_pipes(problem: SizingProblem, faults: list[Breach], largest: Audited) -> list[str]:
-    """A sentence on the faults that stand with the largest pipes: do far wider ones cure them?
+def _beyond_pipes(
+    problem: SizingProblem, faults: list[Breach], largest: Audited
+) -> tuple[list[str], bool]:
+    """A sentence on the faults that stand with the largest pipes, by what far wider ones do; and
+    whether that settles it.
 
-    Narrow pipes can hold a pressure down, but not at rest; and they can hold water back for a
-    tank or a hill, if the closest design does better there than the widest pipes.
+    Narrow pipes can hold a pressure down, but not at rest. They can also hold water back for a
+    hill or a tank: so nothing is settled if the closest design does better than the widest pipes,
+    or if another tank of the zone keeps its water.
     """
     lasting = {(fault.limit, fault.place) for fault in breaches(largest)}
     suspects = [
@@ -102,28 +107,37 @@ def _beyond_pipes(problem: SizingProblem, faults: list[Breach], largest: Audited
         and (limit.sense > 0 or problem.cases[fault.case].kind == "rest")
     ]
     if not suspects or (run := ample_run(problem, problem.cases)) is None:
-        return []
+        return [], False
+    system = problem.system
     least = {limit: limit.margins(run).min(axis=0) for limit in {limit for limit, _ in suspects}}
     for limit, fault in suspects:
-        node = problem.system.node_numbers[fault.place]
-        if broken(margin := least[limit][limit.places == node]).any():
-            is_the_best = limit.sense < 0 or -margin.min() <= fault.gap + SAME_HEAD
-            is_the_best &= not (limit.is_erratic and problem.system.tanks.nodes.size > 1)
-            return [
-                f"no {'' if is_the_best else 'wider '}pipe can cure this: {fault.place} fails even "
-                "through pipes that lose next to no head. "
-                f"The cause lies with {' or '.join(_feeds(problem.system, node)[:MOST_NAMED])}"
-            ]
+        node = system.node_numbers[fault.place]
+        if not broken(margin := least[limit][limit.places == node].min(keepdims=True)):
+            continue
+        if limit.is_erratic:
+            is_sure = bool(broken(least[limit][_zone(system, node)[limit.places]]).all())
+        else:
+            is_sure = limit.sense < 0 or -margin[0] <= fault.gap + SAME_HEAD
+        cure, lies = ("no pipe can", "lies") if is_sure else ("width alone does not", "may lie")
+        return [
+            f"{cure} cure this: {fault.place} fails even through pipes that lose next to no head. "
+            f"The cause {lies} with {' or '.join(_feeds(system, node)[:MOST_NAMED])}"
+        ], is_sure
     return [
         f"the largest sizes that may be laid are too small for {suspects[0][1].place}, which wider "
-        f"pipes would serve: offer larger ones, or open more pipes to change"
-    ]
+        "pipes would serve: offer larger ones, or open more pipes to change"
+    ], not suspects[0][0].is_erratic
+
+
+def _zone(system: PipeSystem, node: int) -> Flags:
+    """By node, whether pipes alone join it to this one."""
+    zones = system.graph.only(system.is_pipe).parts()
+    return np.asarray(zones == zones[node])
 
 
 def _feeds(system: PipeSystem, node: int) -> list[str]:
     """The pumps, valves and sources that set the heads in a node's pressure zone."""
-    zones = system.graph.only(system.is_pipe).parts()
-    in_zone, kinds = zones == zones[node], system.described.node_kinds
+    in_zone, kinds = _zone(system, node), system.described.node_kinds
     feeds = np.flatnonzero(~system.is_pipe & in_zone[system.graph.end]).tolist()
     causes = [
         f"{'pump' if link in system.pumps else 'valve'} {system.link_ids[link]}" for link in feeds

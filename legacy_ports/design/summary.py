@@ -92,7 +92,7 @@ def result_of(
 
 def _against_today(result: DesignResult) -> Iterator[Figure]:
     verdict = f"they {'meet' if result.present_feasible else 'do not meet'} the limits"
-    verdict += " with the growth" * (result.requirements.growth != 1)
+    verdict += " with the growth" * result.requirements.has_growth
     cost, saving = result.present_cost, result.saving
     if not any(link.present_diameter for link in result.all_links):
         return

@@ -38,7 +38,7 @@ def _energy(design: Design) -> Iterator[Figure]:
     if (energy := design.energy) is None:
         return
     basis = "" if design.operation else ", were the first case to last all day"
-    then = "before sizing" + ", at today's demand" * (energy.growth != 1)
+    then = "before sizing" + ", at today's demand" * energy.has_growth
     before = "" if energy.before is None else f"; {energy.before:,.1f} {then}"
     yield Figure("Pumping energy", energy.after, f"kWh a day{basis}{before}", digits=1)
     if energy.worth_after is not None:

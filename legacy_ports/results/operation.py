@@ -66,4 +66,4 @@ class Energy:
     worth_before: float | None
     worth_after: float | None
     terms: str | None  # of that worth
-    growth: float  # of the demands after; before is at today's
+    has_growth: bool  # of the demands after; before is at today's

@@ -30,6 +30,7 @@ SERVICE_SPEED = {"m": 3.0, "ft": 10.0}  # a second
 FIRE_SPEED = {"m": 5.0, "ft": 5 / METRES_PER_FOOT}
 DISCHARGE_RISE = 10.0  # m
 ENERGY_RISE = 0.1
+ENERGY_RULE = f"pumping energy at most {ENERGY_RISE:.0%} above that of the present pipes"
 TANK_RESERVE = 0.01  # ft or m above empty, to be clear of rounding
 TANK_DRIFT = 0.025  # of a tank's range, from the first half of the long run to the second
 SPILL_RISE = 0.05
@@ -199,11 +200,12 @@ def _energy_limit(problem: SizingProblem, as_is: Hydraulics) -> list[Limit]:
             present[number] = as_is.energy_in(number) or np.inf
     if np.isinf(present).all():
         return []
-    rise = f"pumping energy at most {ENERGY_RISE:.0%} above that of the present pipes"
-    criterion = f"{rise} (energy_price weighs it against the pipes instead)"
+    criterion = f"{ENERGY_RULE} (energy_price weighs it against the pipes instead)"
     allowed = (1 + ENERGY_RISE) * present
     return [
-        MaxEnergy(system, system.pumps[:1], allowed, present, checked=(rise,), criterion=criterion)
+        MaxEnergy(
+            system, system.pumps[:1], allowed, present, checked=(ENERGY_RULE,), criterion=criterion
+        )
     ]
 
 

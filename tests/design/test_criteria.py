@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from cardio.sizing import FireFlow, PipeSize, PressureLimit
+from legacy_ports.branched import branched
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.design import api, design
 from legacy_ports.design.bounds import plan, trees
@@ -151,6 +152,17 @@ def test_pipes_are_not_paid_for_with_pumping():
     frugal = cheapest(BOOSTED, COSTS, is_frugal, **job)
     assert result.total_cost == frugal
     assert sized(BOOSTED, energy_price=0.001, **job).total_cost < frugal
+
+
+def test_a_branched_scheme_is_not_paid_for_with_pumping():
+    pipes = {"a": Main("Outlet", "A", 3000, 200)}
+    town = Town({"Outlet": (0, 0), "A": (10, 20)}, {"Sump": 0}, pipes, day=(0.5, 1), more=PUMP)
+    town, job = replace(town, hours=24), SERVED | {"pump_cost": 10}
+    today, held = run_file(town.file).energy, branched(town.file, COSTS, **job)
+    assert run_file(held.file).energy == pytest.approx(1.1 * today, rel=1e-3)
+    assert run_file(branched(town.file, COSTS, criteria="none", **job).file).energy > 2 * today
+    with pytest.raises(NoSolution, match="default limit on pumping energy, which energy_price"):
+        branched(town.file, plain(100), **job)
 
 
 def test_a_design_for_growth_holds_on_the_day_that_it_opens():

@@ -244,5 +244,5 @@ def energy(problem: SizingProblem, run: Hydraulics, before: Hydraulics | None) -
         worth_before=worth * used_before if priced and used_before is not None else None,
         worth_after=worth * run.daily_energy if priced else None,
         terms=terms if priced else None,
-        growth=asked.growth,
+        has_growth=asked.has_growth,
     )
