@@ -63,9 +63,10 @@ class DesignCase:
         return self.kind in ("fire", "outage")
 
 
-def span(seconds: int, *, lasting: bool = False) -> DesignCase:
-    """One that is `lasting` is repeated for the long run."""
-    repeats = math.ceil(LONG_RUN / seconds) if lasting else 1
+def span(seconds: int, *, lasting: bool = False, twice: bool = False) -> DesignCase:
+    """One that is `lasting` is repeated for the long run. Without tanks, `twice` is enough to show
+    what a switch does that the first span leaves in another position."""
+    repeats = math.ceil(LONG_RUN / seconds) if lasting else 1 + twice
     if repeats == 1:
         return DesignCase(f"0:00 to {elapsed(seconds)}", duration=seconds)
     days = repeats * seconds / SECONDS_PER_DAY
@@ -96,7 +97,8 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
     elif schedule.varies and not asked.instants_only:
         cycle = SECONDS_PER_DAY if system.tanks.nodes.size else max(SECONDS_PER_DAY, schedule.cycle)
         own = schedule.duration or cycle
-        cases = [span(max(own, system.least_span), lasting=lasting)]
+        twice = bool(system.controlled.any()) and not asked.is_textbook
+        cases = [span(max(own, system.least_span), lasting=lasting, twice=twice)]
         if lasting and own < system.least_span:
             cases.append(span(own, lasting=True))
     elif peak is None:

@@ -76,6 +76,18 @@ def test_a_pump_that_is_off_at_midnight_stays_off():
     assert result.tanks[0].final == pytest.approx(found.pressure["T"][-1], abs=0.1)
 
 
+def test_a_feed_that_is_shut_in_the_evening_is_still_shut_next_morning():
+    pipes = {"a": Main("R", "A", 1500, 250), "feed": Main("R", "A", 200, 250)}
+    control = "[CONTROLS]\nLINK feed CLOSED AT TIME 20\n"
+    town = Town({"A": (0, 20)}, {"R": 50}, pipes, day=(0.2, 1, 0.2, 0.2), hours=24, more=control)
+
+    def serves(built):
+        return four_weeks(built).pressure["A"].min() >= 20
+
+    assert sized(town, **ONLY_A).total_cost == cheapest(town, COSTS, serves, pipes=["a"])
+    assert not serves(as_built(town, sized(town, criteria="none", **ONLY_A)))
+
+
 def test_a_spill_is_named_and_not_laid_to_the_source():
     town = replace(WIDE_TANK, tanks={"T": (40, 3, 0, 6, 40, 0, "*", "YES")})
     town = town.with_pipe("a", diameter=135)

@@ -84,7 +84,7 @@ def _criterion(problem: SizingProblem, run: Hydraulics, limit: Limit, margins: F
         elif case.loading == TODAY:
             rules.add("a design for growth holds at today's demand too")
         elif case.repeats > 1 and run.seconds[instant] > case.duration:
-            rules.add("the limits hold for four weeks")
+            rules.add("the limits hold when the span is run again and again")
         elif case.tanks == "at their least" and problem.has_storage:
             rules.add("fires and outages find each tank at its least level")
         else:
