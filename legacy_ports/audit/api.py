@@ -25,7 +25,7 @@ def audit(
 
     Parameters
     ----------
-    network : path or InpFile
+    network : path, InpFile or WNTR model
         An EPANET network. In its place, give the tables `nodes` and `links`.
     against : path or InpFile, optional
         The network before the works. With `costs`, the difference is priced as a works list.

@@ -50,7 +50,7 @@ def branched(
 
     Parameters
     ----------
-    network : path or InpFile
+    network : path, InpFile or WNTR model
         An EPANET network with no loop or valve, one reservoir or tank, and at most one pump.
     costs : table, or sequence of PipeSize
         The catalogue. A product's `max_pressure_head` must bear the static pressure.

@@ -65,7 +65,7 @@ def design(
 
     Parameters
     ----------
-    network : path or InpFile
+    network : path, InpFile or WNTR model
         An EPANET network. In its place, give the tables `nodes` and `links`.
     costs : table, or sequence of PipeSize
         The catalogue. Any table may be a path or a data frame.

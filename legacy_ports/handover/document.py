@@ -24,15 +24,15 @@ from legacy_ports.results import Design, Field, Figure, Table
 
 def document(design: Design, provenance: Provenance) -> str:
     """Its policy lets the browser run the page's own script, and fetch nothing."""
-    script = _asset("page.js")
+    script = asset("page.js")
     file_names = (os.path.basename(file.name) for file in provenance.inputs)
     return (
-        _templates()
+        templates()
         .get_template("page.html")
         .render(
             design=design,
             title=design.title.strip() or next(file_names, "Pipe network"),
-            style=_asset("page.css"),
+            style=asset("page.css"),
             script=script,
             script_digest=Markup(
                 base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -51,7 +51,7 @@ def document(design: Design, provenance: Provenance) -> str:
 
 
 @cache
-def _templates() -> Environment:
+def templates() -> Environment:
     """Whatever a user wrote is made printable, and escaped."""
     environment = Environment(
         loader=PackageLoader("legacy_ports.handover"),
@@ -67,7 +67,7 @@ def _templates() -> Environment:
     return environment
 
 
-def _asset(name: str) -> Markup:
+def asset(name: str) -> Markup:
     folder = resources.files("legacy_ports.handover").joinpath("templates")
     return Markup(folder.joinpath(name).read_text("utf-8"))
 

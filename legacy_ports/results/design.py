@@ -177,6 +177,19 @@ class Design(NetworkResults):
     repeatability: str = field(default=DETERMINISTIC, repr=False)
     data: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = Design.__repr__  # type: ignore[method-assign]  # or dataclass makes its own
+
+    def __repr__(self) -> str:
+        from legacy_ports.render.wording import in_brief
+
+        return "\n  ".join(in_brief(self))
+
+    def _repr_html_(self) -> str:
+        from legacy_ports.handover.notebook import notebook_html
+
+        return notebook_html(self)
+
     @property
     def pipe_works(self) -> tuple[Work, ...]:
         """The works that lay or line pipe."""

@@ -109,7 +109,7 @@ def _worded(value: Any, unit: str) -> str:
     if isinstance(value, bool):
         return "yes"
     if isinstance(value, str):
-        return f"{value} {unit}".strip() if value.rstrip()[-1] in "0123456789." else value
+        return f"{value} {unit}".strip() if value.rstrip()[-1:] in tuple("0123456789.") else value
     if isinstance(value, int | float):
         return f"{value:g} {unit}".strip()
     if isinstance(value, Collection):

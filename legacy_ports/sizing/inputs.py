@@ -2,16 +2,18 @@
 
 import inspect
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from functools import wraps
+from numbers import Number
 from typing import Any, ParamSpec, TypeVar
 
 from cardio import epanet
 from cardio.epanet.engine import Engine
 from cardio.epanet.inpfile import InpFile
-from cardio.errors import InputError
+from cardio.epanet.wntr_model import WntrModel, file_of_model, is_wntr_model
+from cardio.errors import InputError, wrong_value
 from cardio.files import FilePath
 from cardio.sizing.columns import refuse
 from cardio.tables import ColumnMap
@@ -19,7 +21,7 @@ from cardio.tables.sheet import Sheet
 from legacy_ports.sizing.declared import FLAG, Declared, Kind, amount
 from legacy_ports.sizing.study import read_study, without_rival_network
 
-NetworkSource = InpFile | FilePath
+NetworkSource = InpFile | FilePath | WntrModel
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -103,8 +105,11 @@ def read_inputs(
 def network_of(source: NetworkSource) -> InpFile:
     if isinstance(source, InpFile):
         return source
+    if is_wntr_model(source):
+        return file_of_model(source)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"network: found {type(source).__name__}, expected a path or an InpFile")
+        expected = "a path, an InpFile or a WNTR model"
+        raise InputError(f"network: found {type(source).__name__}, expected {expected}")
     return epanet.read_inp_file(source)
 
 
@@ -122,12 +127,26 @@ def read_tables(
 
 
 def _is_unread(kind: Kind, value: Any) -> bool:
-    if kind.record:
-        return isinstance(value, Sequence) and any(isinstance(each, Mapping) for each in value)
-    is_source = isinstance(value, str | Sheet) or not isinstance(value, Collection)
-    return bool(kind.read) and (
-        is_source or isinstance(value, Mapping) or hasattr(value, "columns")
+    if not (kind.read or kind.record):
+        return False
+    return not _is_a_list(value) or any(isinstance(row, Mapping | str | Number) for row in value)
+
+
+def _is_a_list(value: Any) -> bool:
+    return isinstance(value, Collection) and not (
+        isinstance(value, str | Sheet | Mapping) or hasattr(value, "columns")
     )
+
+
+def _rows(name: str, value: Any) -> Collection[Any]:
+    if not (_is_a_list(value) and all(isinstance(row, Mapping | Declared) for row in value)):
+        raise wrong_value(name, value, "a list of records or of dicts")
+    return list(value)
+
+
+def _by_heading(rows: Collection[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    headings = {heading: None for row in rows for heading in row}
+    return {heading: [row.get(heading) for row in rows] for heading in headings}
 
 
 def _read(
@@ -138,9 +157,12 @@ def _read(
         if not _is_unread(kind := kinds[name], value):
             continue
         if kind.record:
-            values[name] = tuple(_record(kind.record, each, name, terms) for each in value)
+            values[name] = tuple(
+                _record(kind.record, each, name, terms) for each in _rows(name, value)
+            )
         elif kind.read:
-            values[name] = kind.read(value, **terms)
+            source = _by_heading(_rows(name, value)) if _is_a_list(value) else value
+            values[name] = kind.read(source, **terms)
     return values
 
 

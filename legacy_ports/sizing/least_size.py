@@ -27,11 +27,11 @@ def least_sizes(system: PipeSystem, asked: Requirements) -> Floats:
 
 def size_checks(system: PipeSystem, asked: Requirements) -> Iterator[str]:
     sizes, unit = asked.quantities(system.units, system.specific_gravity), system.units.diameter
-    laid = "laid" if asked.existing else "open to change"
+    laid = "that is laid" if asked.existing else "that is not fixed"
     if least := sizes.get("min_diameter"):
         yield f"a bore of {least:.4g} {unit} in every pipe {laid}"
     if (least := sizes.get("hydrant_diameter")) and asked.has_fires:
-        yield f"a bore of {least:.4g} {unit} in every pipe {laid} at a hydrant"
+        yield f"a bore of {least:.4g} {unit} in every pipe at a hydrant {laid}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cardio.epanet.inpfile import InpFile
 from cardio.sizing import PipeSize
+from cardio.tables import TableSource
 from legacy_ports.design.api import design
 from legacy_ports.design.resilience.goal import Point
 from legacy_ports.design.result import DesignResult
+from legacy_ports.sizing.inputs import NetworkSource
 
 
 def tradeoff(
-    network: InpFile,
-    costs: Sequence[PipeSize],
+    network: NetworkSource | None = None,
+    costs: TableSource | Sequence[PipeSize] | None = None,
     points: int = 20,
     *,
     point: Point = 1,
@@ -25,9 +26,9 @@ def tradeoff(
 
     Parameters
     ----------
-    network : InpFile
-        The network, from `cardio.epanet.read_inp_file`.
-    costs : sequence of PipeSize
+    network : path, InpFile or WNTR model
+        As for `design`.
+    costs : table, or sequence of PipeSize
         The catalogue.
     points : int, optional
         The most designs to return: the two ends, and those between that add most hypervolume.
