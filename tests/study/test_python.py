@@ -42,7 +42,7 @@ def test_a_table_is_a_path_a_frame_dicts_or_records(tmp_path):
     dicts = [{"diameter": r.diameter, "unit_cost": r.unit_cost} for r in records]
     forms = (COSTS, str(COSTS), frame, dicts, records)
     assert len({branched(network, costs, min_pressure=20).total_cost for costs in forms}) == 1
-    with pytest.raises(InputError, match="costs: found .1, 2., expected a list of records"):
+    with pytest.raises(InputError, match=r"costs: found \[1, 2\], expected a list of records"):
         design(network, [1, 2], min_pressure=20)
     with pytest.raises(InputError, match="the nearest is min_pressure"):
         design(network, COSTS, min_presure=20)

@@ -109,3 +109,8 @@ def test_records_hold_tables_from_files_or_in_line(study):
     ]:
         with pytest.raises(InputError, match=message):
             plan(TOWN, study=study(f"[[phases]]\nyear = 0\n[[phases]]\n{last}", ""))
+
+
+def test_the_manual_shows_the_study_that_it_runs():
+    kept = (FIXTURES / "design/town.toml").read_text().partition("\n")[2]
+    assert kept in (FIXTURES.parent / "docs/study.md").read_text()
