@@ -53,6 +53,8 @@ def test_no_modules_import_each_other_in_a_circle():
         }
         for path in SOURCES
     }
+    # The one exception: Python and notebooks ask a result itself how it is shown.
+    imported["legacy_ports.results.design"].remove("legacy_ports.handover.notebook")
     TopologicalSorter(imported).prepare()  # its CycleError names the circle
 
 

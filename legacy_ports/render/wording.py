@@ -1,7 +1,6 @@
 """The words and figures that the listing, the page and the picture all give."""
 
 from collections.abc import Iterator
-from textwrap import shorten
 
 from cardio.wording import counted
 from legacy_ports.results import Design, Figure
@@ -23,23 +22,6 @@ def first_faults(design: Design) -> list[str]:
     faults = design.audit.faults
     more = len(faults) - FAULTS_SHOWN
     return [*faults[:FAULTS_SHOWN], *[f"and {counted(more, 'more fault')}"] * (more > 0)]
-
-
-def in_brief(design: Design) -> list[str]:
-    """The method, the cost and the verdict, with the worst fault or else any reservation."""
-    verdict, faults = design.verdict, design.audit.faults
-    lines = [": ".join(filter(None, [design.method, design.title.strip().partition("\n")[0]]))]
-    if design.is_priced:
-        lines.append(f"total cost: {design.total_cost:,.2f} {design.cost_basis}")
-    lines.append(f"audit: {audit_word(design)} {verdict.scope}")
-    if faults:
-        lines.append(f"{counted(len(faults), 'fault')}; the worst is {faults[0]}")
-    if verdict.reservation:
-        lines.append(f"caution: {verdict.reservation}")
-    lines.append(shorten("not checked: " + "; ".join(design.not_checked), 96, placeholder=" ..."))
-    return lines + [f"{counted(len(design.warnings), 'warning')}: see .warnings"] * bool(
-        design.warnings
-    )
 
 
 def all_figures(design: Design) -> list[Figure]:

@@ -181,7 +181,7 @@ class Design(NetworkResults):
         cls.__repr__ = Design.__repr__  # type: ignore[method-assign]  # or dataclass makes its own
 
     def __repr__(self) -> str:
-        from legacy_ports.render.wording import in_brief
+        from legacy_ports.handover.notebook import in_brief
 
         return "\n  ".join(in_brief(self))
 

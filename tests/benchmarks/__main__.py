@@ -123,6 +123,23 @@ def batch(scratch, options):
         raise RuntimeError("two jobs gave other results than one")
 
 
+def studies(scratch, options):
+    for pipes in (1_000, 10_000):
+        network = grid(pipes)
+        file = large.write_network(scratch / "grid.inp", network)
+        rows = [
+            f"[[local_growth]]\nid = '{j.id}'\nfactor = 0.9"
+            for j in network.junctions
+            if j.demand > 0
+        ]
+        rows += [f"[[local_ageing]]\nid = '{p.id}'\nfactor = 0.99" for p in network.pipes]
+        (scratch / "study.toml").write_text("\n".join(rows))
+        plain = (PIPEDECK, "audit", file, "--min-pressure", "0m", "--max-velocity", "900")
+        run = process(*plain, "--study", scratch / "study.toml")
+        work = f"audit, a study's row for each junction and each of {pipes:,} pipes"
+        yield Race(work, run, ("no study", process(*plain)), 3)
+
+
 def long_batch(scratch, options):
     def jobs(count):
         folder = scratch / f"batch {count}"
@@ -180,7 +197,7 @@ def gradient_search(scratch, options):
 
 
 WORK = (small_decks, kinney, simplex, linear_method, gradient_search, batch, long_batch)
-WORK += (large_decks, large_networks, reproduce)
+WORK += (large_decks, large_networks, studies, reproduce)
 GROUPS = {group.__name__: group for group in WORK}
 COLUMNS = {
     "work": "A",
