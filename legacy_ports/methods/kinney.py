@@ -12,8 +12,10 @@ import numpy as np
 
 from cardio.kinney import System
 from legacy_ports.common.errors import NoSolution
-from legacy_ports.kinney import KinneyResult, kinney
+from legacy_ports.kinney import KinneyResult
 from legacy_ports.kinney.departures import CHOICES
+from legacy_ports.kinney.design import Job, one_pass
+from legacy_ports.kinney.sacq import DEFAULT_DUTY
 from legacy_ports.lp import Solver, solve
 from legacy_ports.methods.friction import epanet_losses
 from legacy_ports.methods.kinney_deck import kinney_deck, pipe_runs
@@ -85,9 +87,7 @@ def _propose(asked: Round, corrected: bool, solver: Solver) -> MethodAnswer:
         )
     posed = kinney_deck(asked)
     assert posed.prices is not None
-    result = kinney(
-        posed.record, posed.prices, corrected=corrected, as_published=True, solver=solver
-    )
+    result = one_pass(posed.record, Job(posed.prices, DEFAULT_DUTY, corrected, solver))
 
     every: Offers = {limb.pipe.id: range(len(task.sizes)) for limb in limbs}
     five = _five_choices(task, limbs, posed.record, result)

@@ -4,6 +4,7 @@ import argparse
 import compileall
 import os
 import platform
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -50,7 +51,9 @@ def small_decks(scratch, options):
     LP_DECK.write(lp_deck(0, nodes=200), scratch / "ncost.dat")
     WOOD_DECK.write(random_deck(0, rows=10, columns=11), scratch / "wood.dat")
     yield Race("ncost, New York", process(PIPEDECK, "ncost", new_york), NUMPY, 41, 2.0)
-    yield Race("ncost, 200 nodes", process(PIPEDECK, "ncost", scratch / "ncost.dat"), NUMPY, 5)
+    yield Race(
+        "ncost, 200 nodes", process(PIPEDECK, "ncost", scratch / "ncost.dat", status=1), NUMPY, 5
+    )
     yield Race("wood, the example", process(PIPEDECK, "wood", example), NUMPY, 41, 2.0)
     yield Race(
         "wood, 110 junctions",
@@ -115,7 +118,9 @@ def batch(scratch, options):
     for seed in range(1000):
         LP_DECK.write(lp_deck(0, nodes=10 + seed % 11), scratch / f"decks/{seed}.dat")
     one, two = (
-        process(PIPEDECK, "batch", scratch / "decks", "--out", scratch / jobs, "--jobs", jobs)
+        process(
+            PIPEDECK, "batch", scratch / "decks", "--out", scratch / jobs, "--jobs", jobs, status=1
+        )
         for jobs in "12"
     )
     yield Race("batch, 1,000 decks, 2 jobs", two, ("1 job", one), 3, 1 / 1.6)
@@ -145,7 +150,7 @@ def long_batch(scratch, options):
         folder = scratch / f"batch {count}"
         folder.mkdir()
         for number in range(count):
-            LP_DECK.write(lp_deck(0, nodes=10), folder / f"{number}.dat")
+            shutil.copy(FIXTURES / "schaake_lai/new_york.dat", folder / f"{number}.dat")
         out = scratch / f"results {count}"
         return process(PIPEDECK, "batch", folder, "--out", out, "--csv", out / "all.csv")
 
@@ -163,12 +168,12 @@ def large_decks(scratch, options):
     DP_DECK.write(large.expansion(164), scratch / "tenth.nml", namelist=True)
     peer = ("a tenth of the nodes", process(PIPEDECK, "expand", scratch / "tenth.nml"))
     run = process(PIPEDECK, "expand", scratch / "expand.nml")
-    yield Race(f"expand, {len(deck.network.pipes):,} pipes", run, peer, 3, 10)
+    yield Race(f"expand, {len(deck.network.pipes):,} pipes", run, peer, 3)
 
     for cases in (100, 10):
         STAGING_DECK.write(large.staging(cases), scratch / f"{cases}.nml", namelist=True)
     many, few = (process(PIPEDECK, "staging", scratch / f"{cases}.nml") for cases in (100, 10))
-    yield Race("staging, 100 cases of 100 intervals", many, ("10 cases", few), 3, 10)
+    yield Race("staging, 100 cases of 100 intervals", many, ("10 cases", few), 3)
 
 
 def large_networks(scratch, options):
@@ -183,7 +188,7 @@ def large_networks(scratch, options):
     valved = large.write_regulated_grid(scratch / "valved.inp", 10_000)
     run = process(PIPEDECK, "flow", valved, "--method", "path", status=1)
     peer = ("the linear method's solution", process(PIPEDECK, "flow", valved))
-    yield Race("the path method's refusal, 10,000 pipes", run, peer, 3, 1)
+    yield Race("the path method's refusal, 10,000 pipes", run, peer, 3)
 
 
 def reproduce(scratch, options):

@@ -28,7 +28,10 @@ class Cost(NamedTuple):
 
 
 def process(*command, status=0):
-    """A function that runs the command: wall time and peak resident memory."""
+    """A function that runs the command: wall time and peak resident memory.
+
+    `status` is 1 for a refusal, and for random decks whose 1969 designs fail their audits.
+    """
 
     def run():
         launch = [sys.executable, "-c", LAUNCHER, *map(os.fspath, command)]
