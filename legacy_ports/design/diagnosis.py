@@ -16,6 +16,7 @@ from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.limits import HeadLimit, MinPressure, broken
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.span import CHATTERING, STOPPED
 from legacy_ports.sizing.standing import ENERGY_RISE, SERVICE_SPEED
 from legacy_ports.sizing.system import PipeSystem
 
@@ -108,8 +109,11 @@ def _beyond_pipes(
     ]
     if not suspects or (run := ample_run(problem, problem.cases)) is None:
         return [], False
-    system = problem.system
-    least = {limit: limit.margins(run).min(axis=0) for limit in {limit for limit, _ in suspects}}
+    system, is_sound = problem.system, _before_any_breakdown(run)
+    least = {
+        limit: limit.margins(run)[is_sound].min(axis=0, initial=np.inf)
+        for limit in {limit for limit, _ in suspects}
+    }
     for limit, fault in suspects:
         node = system.node_numbers[fault.place]
         if not broken(margin := least[limit][limit.places == node].min(keepdims=True)):
@@ -123,10 +127,21 @@ def _beyond_pipes(
             f"{cure} cure this: {fault.place} fails even through pipes that lose next to no head. "
             f"The cause {lies} with {' or '.join(_feeds(system, node)[:MOST_NAMED])}"
         ], is_sure
+    if not is_sound.all():
+        return [], False
     return [
         f"the largest sizes that may be laid are too small for {suspects[0][1].place}, which wider "
         "pipes would serve: offer larger ones, or open more pipes to change"
     ], not suspects[0][0].is_erratic
+
+
+def _before_any_breakdown(run: Hydraulics) -> Flags:
+    """By instant. Once a run is unbalanced or has stopped, its heads show nothing."""
+    is_sound, instants = np.ones(run.case.size, np.bool_), np.arange(run.case.size)
+    for alarm in run.alarms:
+        if alarm.kind in (WarningKind.UNBALANCED.value, STOPPED, CHATTERING):
+            is_sound[(run.case == alarm.case) & (instants >= alarm.first_instant)] = False
+    return is_sound
 
 
 def _zone(system: PipeSystem, node: int) -> Flags:

@@ -273,7 +273,8 @@ def _held_to_today(problem: SizingProblem, present: Present) -> SizingProblem:
     today = present.run
     problem = replace(problem, limits=(*problem.limits, *standing.speed_limits(problem, today)))
     if (reference := today or with_largest(problem)) is None:
-        return problem
+        unexcused = standing.standing_limits(problem, None, None)
+        return replace(problem, limits=(*problem.limits, *unexcused))
     first, steps = problem.cases[0], reference.steps_in(0)
     if any(alarm.kind == CHATTERING for alarm in reference.alarms):
         hours = reference.courses[0].seconds[-1] // design_cases.SECONDS_PER_HOUR
