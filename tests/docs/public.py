@@ -22,6 +22,7 @@ PUBLIC_MODULES = (
     "legacy_ports.alperovits_shamir",
     "legacy_ports.design",
     "legacy_ports.branched",
+    "legacy_ports.audit",
     "legacy_ports.methods",
     "legacy_ports.handover",
     "legacy_ports.hydraulics",
