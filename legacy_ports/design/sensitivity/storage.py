@@ -57,7 +57,9 @@ def carried_forward(run: Hydraulics, model_of_step: Indices, rate_by_level: Floa
         changes[step + 1] = now
         if (tank := triggers.get(step + 1)) is not None:
             delay = -now[tank] / rates[step, tank]
-            now = np.clip(now + np.outer(rates[step] - rates[step + 1], delay), -bound, bound)
+            changes[step + 1] = now + np.outer(rates[step], delay)  # the step moves with the switch
+            now = now + np.outer(rates[step] - rates[step + 1], delay)
+            np.clip(now[:tanks], -bound, bound, out=now[:tanks])
     return changes
 
 
