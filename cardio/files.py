@@ -98,7 +98,8 @@ def encoding_of(data: bytes, codecs: Iterable[str]) -> str:
     padding = len(data) - len(data.rstrip(b"\0\x1a"))
     text = data[: len(data) - padding + min(padding, (padding - len(data)) % 4)]  # whole characters
     guesses = from_bytes(text, threshold=inf, cp_isolation=[*codecs], preemptive_behaviour=False)
-    return guesses[0].encoding
+    # No other text is sound UTF-8 by chance, but a short one may score as well in a code page.
+    return max(guesses, key=lambda it: it.encoding == "utf_8" and it.multi_byte_usage > 0).encoding
 
 
 def plain_text(text: str) -> str:

@@ -59,6 +59,10 @@ class DesignCase:
         return replace(self, local=local) if junctions else self
 
     @property
+    def length(self) -> int:
+        return self.duration * self.repeats
+
+    @property
     def is_emergency(self) -> bool:
         return self.kind in ("fire", "outage")
 

@@ -40,12 +40,14 @@ class Limit(ABC):
     """A rule at some `places`: nodes, or links. `checked` are its lines in the verdict.
 
     One that the user did not ask for has a `criterion`: the rule, and the option that sets it.
+    A search that runs only part of a span adds a `correction`, by place, for the rest.
     """
 
     system: PipeSystem
     places: Indices
     checked: tuple[str, ...] = field(default=(), kw_only=True)
     criterion: str = field(default="", kw_only=True)
+    correction: Floats | float = field(default=0.0, kw_only=True)
 
     name: ClassVar[str]
     quantity: ClassVar[Quantity] = "head"
@@ -81,12 +83,16 @@ class Limit(ABC):
         places = [numbers[self.place_id(at)] for at in range(self.places.size)]
         return replace(self, system=written, places=np.array(places, np.intp))
 
+    def within(self, seconds: int) -> Self:
+        """The same limit on a span that is cut short."""
+        return self
+
     def margins(self, run: Hydraulics) -> Floats:
         """[instant, place]."""
         value = run.signed(self.quantity, self.places)
         size = value if self.quantity == "head" else np.abs(value)
         offset, slope = self.terms(run.pipes)
-        return np.asarray(self.allowance(run) + offset + slope * size)
+        return np.asarray(self.allowance(run) + (offset + self.correction) + slope * size)
 
     def _pressure(self, run: Hydraulics, instant: int, at: int) -> str:
         node = self.places[at]

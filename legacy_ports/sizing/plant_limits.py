@@ -1,7 +1,8 @@
 """The limits on tanks, pumps and valves. `limits` says what a margin is."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -69,6 +70,9 @@ class TankDecline(TankLimit):
     drift: float  # the share of its range that it may fall
 
     name = "tank falling"
+
+    def within(self, seconds: int) -> Self:
+        return replace(self, halfway=seconds // 2)
 
     def _in_span(self, case: int, course: Course) -> Floats:
         is_late = course.seconds > self.halfway

@@ -1,6 +1,6 @@
 """Running one file in EPANET through all its cases, each afresh and with the file's own options."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
 import numpy as np
@@ -32,9 +32,7 @@ class CaseRunner(ExitStack):
         times = (case.seconds for case in cases if case.is_emergency)
         self._peak = next(times, None) if self.described.controlled.any() else None
 
-    def run(
-        self, closures: Closures, haste: Haste | None = None, skipped: Container[int] = ()
-    ) -> Instants | None:
+    def run(self, closures: Closures, haste: Haste | None = None) -> Instants | None:
         """None if a case has no solution at all, or if a span is given up.
 
         `closures` names the links to close, one at a time, for an outage. An emergency finds the
@@ -45,8 +43,6 @@ class CaseRunner(ExitStack):
         at_peak: Positions | None = None
         for number, case in enumerate(self._cases):
             engine = self.engines[case.pressure_driven]
-            if number in skipped:
-                continue
             if case.duration:
                 with ExitStack() as undo:
                     impose(engine, case, NONE, undo)

@@ -37,10 +37,10 @@ StopTest = Callable[[int, Floats, Floats], object]
 
 
 class Haste(NamedTuple):
-    """What a search may leave out: the spans after `repeats`, or after the run has become periodic;
+    """What a search may leave out: the time after `until`, or after the run has become periodic;
     and the rest of a run once `give_up` is true of a step."""
 
-    repeats: int | None = None
+    until: int | None = None
     give_up: StopTest | None = None
 
 
@@ -62,34 +62,34 @@ def run_span(
 ) -> Spanned | None:
     """None if it has no solution, or was given up. `most_steps` is of each span."""
     network, give_up = engine.description, haste.give_up if haste else None
-    record = _Record(network, number, case.duration * case.repeats)
+    length = min(case.length, haste.until) if haste and haste.until else case.length
+    record = _Record(network, number, length)
     peaks: dict[int, tuple[float, Positions]] = {}
     tanks = [tank.node for tank in network.tanks]
     areas = np.array([tank.area for tank in network.tanks])
 
     def at_step(seconds: int, heads: Floats, flows: Floats) -> object:
         if peak is not None and peak - network.times.hydraulic_step < seconds <= peak:
-            peaks[repeat] = float(heads[tanks] @ areas), engine.positions()
+            peaks[begin] = float(heads[tanks] @ areas), engine.positions()
         return give_up and give_up(seconds, heads, flows)
 
     watch = at_step if peak is not None else give_up
     part_steps = max(HELD_VALUES // len(network.link_ids), 2)
-    repeats = min(case.repeats, haste.repeats or case.repeats) if haste else case.repeats
     try:
-        for repeat in range(repeats):
-            steps = 0
-            for line in engine.timeline_in_parts(case.duration, most_steps, part_steps, watch):
+        for begin in range(0, length, case.duration):
+            steps, duration = 0, min(case.duration, length - begin)
+            for line in engine.timeline_in_parts(duration, most_steps, part_steps, watch):
                 if not line.times.size or not np.isfinite(line.heads).all():
                     return None
-                record.add(line, repeat * case.duration)
+                record.add(line, begin)
                 steps += line.times.size
             if give_up and give_up(int(line.times[-1]), line.heads[-1], line.flows[-1]):
                 return None
             if not line.finished:
                 record.stop(CHATTERING if steps == most_steps else STOPPED)
                 break
-            if repeat + 1 < case.repeats and engine.carry_over() < SAME_LEVEL and haste:
-                record.stand_for(case.repeats - repeat, case.duration)
+            if begin + duration < length and engine.carry_over() < SAME_LEVEL and haste:
+                record.stand_for((length - begin) // duration, duration)
                 break
     finally:
         engine.start_afresh()

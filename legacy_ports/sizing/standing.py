@@ -176,7 +176,7 @@ def _tank_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[L
         return
     lasts = f"no tank empties, spills or keeps falling in four weeks ({SET_ASIDE})"
     yield TankReserve(system, tanks.nodes, reserves, checked=(words,), criterion=lasts)
-    halfway = first.duration * first.repeats // 2
+    halfway = first.length // 2
     words = "no tank still falling in the second half of the run"
     words += f", but to its least level {then}" * bool(today)
     yield TankDecline(

@@ -6,10 +6,10 @@ searched on the sensitivities from the first: by linear programs, and then the w
 """
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search import rules, starts
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start, whole_candidate
-from legacy_ports.design.search.continuous import descend, rounded
+from legacy_ports.design.search.confirm import Search, confirmed
+from legacy_ports.design.search.continuous import descend, promise, rounded
 from legacy_ports.design.search.exhaustive import cheaper_designs, is_within_reach
 from legacy_ports.design.search.strategies import OPENING, STEADY_STRATEGIES, STRATEGIES, turn
 from legacy_ports.design.search.tapers import last_tapers
@@ -26,6 +27,7 @@ from legacy_ports.design.search.valley import FALLBACKS, PROGRAMS_SHARE, Valley
 from legacy_ports.design.search.walk import edge_walk
 from legacy_ports.design.trials.simulator import Simulator, Trial
 from legacy_ports.design.trials.steady import SteadySolver
+from legacy_ports.design.trials.window import Window
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 
@@ -34,9 +36,10 @@ FEW_CASES = 30  # cases in all, that a valley is searched in
 BINDING_STEPS = 3  # of a span, besides its peak, that stand for it in a valley
 ENUMERATING_START = 7  # by which the best design leaves few that are cheaper, if it ever will
 NEAR_THE_BEST = 1.05  # the bottom of a dearer valley is not worth the walk
-HOPEFUL = 1.005  # the same for bores between the options, which cost less than whole ones
-PATIENCE, PATIENCE_PER_PIPE = 80, 6  # runs without a better design: the lesser counts
-PERTURBATIONS = 8  # in a row without gain, for a valley that may be better than the best
+HOPEFUL = 0.998  # the same for bores between the options, which cost less than whole ones
+PROMISING = 1.003  # a whole design that is no dearer may lie in a better valley
+PATIENCE, PATIENCE_PER_PIPE = 50, 6  # runs without a better design: the lesser counts
+PERTURBATIONS = 4  # in a row without gain, for a valley that may be better than the best
 VELOCITIES = (0.4, 1.8)  # m/s: each start by rule draws its own
 VELOCITY_SCATTER = 0.35  # the standard deviation of its log, from pipe to pipe
 
@@ -62,6 +65,13 @@ class _Attempt(ExitStack):
         simulator = self.enter_context(Simulator(self.problem))
         self.judges.append(simulator)
         return simulator
+
+    @cached_property
+    def window(self) -> Window:
+        window = Window(self.simulator)
+        if self.problem.has_span and (trial := self.simulator.trial(self.start.best.design)):
+            window.centre_on(trial)
+        return window
 
     def candidates(self) -> Iterator[Candidate]:
         problem = self.problem
@@ -134,9 +144,7 @@ class _Attempt(ExitStack):
         options = problem.options
         match turn(STRATEGIES, number, OPENING):
             case "trim" if not best.shortfall:
-                trims = trimmed(self.simulator, best.design, self.rng, self.clock)
-                trials = deque(trims, maxlen=FALLBACKS)
-                yield from self._walked(trials[-1].design if trials else best.design, trials)
+                yield from self._audited(self._trim_and_walk, best.design)
             case "trim" | "descend":
                 yield from self._descended(best.bores)
             case "perturb":
@@ -157,34 +165,55 @@ class _Attempt(ExitStack):
         """Bores for velocities drawn at random."""
         best, rng, options = self.start.best, self.rng, self.problem.options
         base = rules.largest_design(self.problem, None) if rng.random() < 0.5 else best.design
-        if (run := self.simulator.solve(base)) is None:
+        if (run := self.window.quick.solve(base)) is None:
             return best.bores
         scatter = np.exp(VELOCITY_SCATTER * rng.standard_normal(base.size))
         velocities = rng.uniform(*VELOCITIES) * scatter
-        design, _ = rules.for_velocity(self.simulator, run, velocities, int(rng.integers(1, 4)))
+        design, _ = rules.for_velocity(self.window.quick, run, velocities, int(rng.integers(1, 4)))
         return options.bores_of(design)
 
     def _descended(self, bores: Floats) -> Iterator[Candidate]:
         problem, best = self.problem, self.start.best
-        run = None if problem.options.is_plain else self.simulator.solve(best.design)
+        quick = self.window.quick
+        run = None if problem.options.is_plain else quick.solve(best.design)
         options, columns = rules.efficient_options(problem, run)
-        bottom = descend(self.simulator, options, bores, self.rng, self.clock.part(PROGRAMS_SHARE))
+        bottom = descend(quick, options, bores, self.rng, self.clock.part(PROGRAMS_SHARE))
         if bottom is None:
             return
         bores, trial = bottom
-        if best.shortfall or problem.options.has_free_option or trial.cost < HOPEFUL * best.cost:
+        if (
+            best.shortfall
+            or problem.options.has_free_option
+            or promise(trial) < HOPEFUL * best.cost
+        ):
             design = columns[options.pipes, rounded(options, bores, self.rng)]
             yield from self._walked(problem.options.grouped(design), perturbations=PERTURBATIONS)
 
-    def _walked(
-        self, design: Indices, earlier: Sequence[Trial] = (), perturbations: int = 0
-    ) -> Iterator[Candidate]:
-        """The walk's best that passes the audit, and with `split` its tapers."""
-        patience = min(PATIENCE, PATIENCE_PER_PIPE * design.size)
-        trials = deque(earlier, maxlen=FALLBACKS)
-        trials.extend(edge_walk(self.simulator, design, self.rng, self.clock, patience))
-        if trials:
-            trials.extend(self._refined(trials[-1], perturbations, patience // 3))
+    def _walked(self, design: Indices, perturbations: int = 0) -> Iterator[Candidate]:
+        return self._audited(partial(self._walk, perturbations=perturbations), design)
+
+    def _walk(self, judge: Simulator, design: Indices, perturbations: int = 0) -> Iterator[Trial]:
+        patience, last = min(PATIENCE, PATIENCE_PER_PIPE * design.size), None
+        for last in edge_walk(judge, design, self.rng, self.clock, patience):
+            yield last
+        if last:
+            yield from self._refined(judge, last, perturbations, patience // 3)
+
+    def _trim_and_walk(self, judge: Simulator, design: Indices) -> Iterator[Trial]:
+        """A design that fails is first walked to the nearest that holds."""
+        mending = (trial for trial in self._walk(judge, design) if not trial.shortfall)
+        if (last := next(mending, None)) is None:
+            return
+        yield (first := last)
+        for last in trimmed(judge, first, self.rng, self.clock):
+            yield last
+        yield from self._walk(judge, last.design)
+
+    def _audited(self, search: Search, design: Indices) -> Iterator[Candidate]:
+        """The search's best that passes the audit, and with `split` its tapers."""
+        record, onward = self.start.best.rank, self._trim_and_walk
+        found_in_turn = confirmed(self.window, search, onward, design, record, self.clock)
+        trials = deque(found_in_turn, maxlen=FALLBACKS)
         for trial in reversed(trials):
             if trial.rank >= self.start.best.rank:
                 break
@@ -194,11 +223,13 @@ class _Attempt(ExitStack):
         if self.start.split and trials and not trials[-1].shortfall:
             yield from last_tapers(self.simulator, trials[-1].design, self.rng)
 
-    def _refined(self, own: Trial, perturbations: int, patience: int) -> Iterator[Trial]:
+    def _refined(
+        self, judge: Simulator, own: Trial, perturbations: int, patience: int
+    ) -> Iterator[Trial]:
         """A design that comes near the best so far may lie in a better valley. It gets further
         walks, perturbed or crossed with the best in turn, until so many in a row bring nothing."""
         problem, best, fruitless = self.problem, self.start.best, 0
-        is_promising = not own.shortfall and own.cost <= HOPEFUL * best.cost
+        is_promising = not own.shortfall and own.cost <= PROMISING * best.cost
         while is_promising and fruitless < perturbations and not self.clock.expired():
             if fruitless % 2 and (own.design != best.design).any():
                 design = starts.crossed(problem, own.design, best.design, self.rng)
@@ -206,7 +237,7 @@ class _Attempt(ExitStack):
             else:
                 design = self._perturbed(own.design)
             fruitless += 1
-            for trial in edge_walk(self.simulator, design, self.rng, self.clock, patience):
+            for trial in edge_walk(judge, design, self.rng, self.clock, patience):
                 if trial.rank < own.rank:
                     own, fruitless = trial, 0
                     yield trial

@@ -23,6 +23,7 @@ SETTLED = 3e-4  # two steps in a row that change the cost by less than this end 
 MOST_STEPS = 30
 SETBACK = 30.0  # ft or m: a step that adds more, beyond doubling the shortfall, is taken back
 PENALTY = 0.05  # of the cost, for each ft or m by which a limit is broken
+MENDING = 0.005  # of the cost, for each ft or m of shortfall that is left
 STERNER = 1.3  # the penalty, after each step that neither saves nor holds
 RESERVE = 0.02  # ft or m
 NEGLIGIBLE = 1e-4  # ft or m
@@ -54,6 +55,7 @@ def descend(
     reach, course = np.where(is_built, REACH, 0.0), np.zeros(bores.size)
     longest, penalty, calm = REACH, PENALTY, 0
     cliffs: Cliffs | None = None
+    bottom = bores, point
     for _ in range(MOST_STEPS):
         if calm >= 2 or clock.expired():
             break
@@ -88,7 +90,13 @@ def descend(
         reach, course = np.minimum(reach, longest), np.where(step != 0, step, course)
         calm = calm + 1 if abs(found.cost - point.cost) <= SETTLED * point.cost else 0
         bores, point = moved, found
-    return bores, point
+        bottom = min(bottom, (bores, point), key=lambda each: promise(each[1]))
+    return bottom
+
+
+def promise(trial: Trial) -> float:
+    """Its cost, with a guess at that of mending it."""
+    return trial.cost * (1 + MENDING * trial.shortfall)
 
 
 def rounded(options: PipeOptions, bores: Floats, rng: np.random.Generator) -> Indices:

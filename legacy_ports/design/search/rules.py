@@ -8,6 +8,7 @@ from cardio.network.graph import Floats, Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search.tabu import Visit
 from legacy_ports.design.trials.simulator import Simulator
+from legacy_ports.design.trials.window import Window
 from legacy_ports.sizing.options import PipeOptions
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
@@ -66,20 +67,23 @@ def for_velocity(
 
 
 def first_designs(
-    simulator: Simulator, present: Floats, as_is: Hydraulics | None, clock: Clock
+    whole: Simulator, present: Floats, as_is: Hydraulics | None, clock: Clock
 ) -> Iterator[Visit]:
     """The present sizes rounded up, or failing them the nearest and the largest; then sizes for
     1 m/s and, while there is time, for velocities ever nearer to the greatest that holds."""
-    problem = simulator.problem
+    problem, simulator = whole.problem, whole
 
     def visit(design: Indices, run: Hydraulics | None) -> Visit:
         cost = problem.options.cost_of(design)
-        missing = np.inf if problem.cuts_off(design) else problem.shortfall(run)
+        missing = np.inf if problem.cuts_off(design) else simulator.problem.shortfall(run)
         return Visit(design, missing, problem.objective.of(cost, run) if run else cost)
 
     design = present_design(problem, as_is, present)
     run = simulator.solve(design)
     yield (first := visit(design, run))
+    if run:
+        (window := Window(whole)).centre_on(whole.judged(design, run))
+        simulator = window.quick
     if first.shortfall:
         nearest = problem.options.grouped(problem.options.nearest(np.maximum(present, 1e-9)))
         if as_is and (nearest != design).any():

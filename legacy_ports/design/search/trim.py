@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.design.search.plan import MovePlan, plan_from
@@ -21,13 +20,10 @@ MOST_FAILURES = 10  # strides in a row
 
 
 def trimmed(
-    simulator: Simulator, start: Indices, rng: np.random.Generator, clock: Clock
+    simulator: Simulator, start: Trial, rng: np.random.Generator, clock: Clock
 ) -> Iterator[Trial]:
     """Yield ever cheaper designs that hold, until the sensitivities know of no more savings."""
-    current = simulator.trial(start)
-    if current is None or current.shortfall:
-        return
-    descent = _Trimming(simulator, current, rng, clock)
+    descent = _Trimming(simulator, start, rng, clock)
     while not clock.expired():
         yield from descent.in_strides()
         before = descent.current

@@ -206,7 +206,8 @@ class SensitivityModel:
             at = np.searchsorted(limit.owners, problem.sized)
             signed = run.signed(limit.quantity, limit.places[at])
             sizes = signed if limit.quantity == "head" else np.abs(signed)
-            allowances = np.broadcast_to(limit.allowance(run), (run.case.size, limit.places.size))
+            shape = run.case.size, limit.places.size
+            allowances = np.broadcast_to(limit.allowance(run) + limit.correction, shape)
             way = np.sign(np.sum(limit.terms(run.pipes)[1]))
             worst = (allowances[:, at] + way * sizes).argmin(axis=0)
             size = np.tile(sizes[worst, problem.options.pipes], (len(choices), 1))

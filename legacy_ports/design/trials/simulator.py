@@ -1,5 +1,6 @@
 """EPANET as the judge of trial designs in all their cases, with no file written for each."""
 
+import copy
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -45,6 +46,7 @@ class Simulator(ExitStack):
     def __init__(self, problem: SizingProblem) -> None:
         super().__init__()
         self.problem, self.runs = problem, 0
+        self._owner, self._until = self, 0
         system, options = problem.system, problem.options
         names = [system.link_ids[link] for link in problem.sized]
         self._pipe_numbers = {name: pipe for pipe, name in enumerate(names)}
@@ -68,6 +70,12 @@ class Simulator(ExitStack):
             for link in self._links[problem.reopened].tolist():
                 engine.set_open(link, True)
 
+    def until(self, seconds: int, problem: SizingProblem) -> "Simulator":
+        """The same engine, but it cuts spans short and judges by the limits of `problem`."""
+        brief = copy.copy(self)
+        brief.problem, brief._until = problem, seconds
+        return brief
+
     def solve(
         self, design: Indices, *, impatient: bool = False, options: PipeOptions | None = None
     ) -> Hydraulics | None:
@@ -75,11 +83,11 @@ class Simulator(ExitStack):
 
         The design may be one of other `options` than the problem's, for the same pipes.
         """
-        self.runs += 1
+        self._owner.runs += 1
         options = options or self.problem.options
         conduits = options.conduits(design)
         self._lay(conduits)
-        haste = Haste(give_up=self._is_hopeless if impatient else None)
+        haste = Haste(self._until, self._is_hopeless if impatient else None)
         found = self._runner.run(lambda case: self._closure(case, conduits), haste)
         if found is None:
             return None
@@ -89,11 +97,14 @@ class Simulator(ExitStack):
         self, design: Indices, *, impatient: bool = False, options: PipeOptions | None = None
     ) -> Trial | None:
         """As `solve`, with the verdict; None too for a design that leaves a junction no pipe."""
-        problem = self.problem
-        if options is None and problem.cuts_off(design):
+        if options is None and self.problem.cuts_off(design):
             return None
         if (run := self.solve(design, impatient=impatient, options=options)) is None:
             return None
+        return self.judged(design, run, options)
+
+    def judged(self, design: Indices, run: Hydraulics, options: PipeOptions | None = None) -> Trial:
+        problem = self.problem
         margins, tightest = problem.worst_margins(run)
         missing = shortfall(margins) + problem.alarm_shortfall(run)
         cost = problem.objective.of((options or problem.options).cost_of(design), run)
@@ -106,7 +117,7 @@ class Simulator(ExitStack):
         for at in np.flatnonzero((wanted != self._laid).any(axis=1)).tolist():
             for engine in self._runner.engines:
                 engine.set_pipe(int(self._changeable[at]), *wanted[at].tolist())
-        self._laid = wanted
+        self._laid[:] = wanted
 
     def _closure(self, case: DesignCase, conduits: Conduits) -> list[str]:
         """Of a pipe and its twin, the one that carries more."""

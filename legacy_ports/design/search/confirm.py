@@ -1,0 +1,55 @@
+"""A search on the window of a long run, whose gains are confirmed on the whole from time to time.
+
+Where the whole run fails, the window is corrected and the search goes on from that design.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from cardio.network.graph import Indices
+from legacy_ports.common.clock import Clock
+from legacy_ports.design.trials.simulator import Simulator, Trial
+from legacy_ports.design.trials.window import Window
+
+Search = Callable[[Simulator, Indices], Iterable[Trial]]
+Rank = tuple[float, float]
+
+WORK_BETWEEN = 3.0  # whole runs' worth of searching between two confirmations
+MOST_FAILURES = 5  # in a row, after which the search is on the whole run
+
+
+def confirmed(
+    window: Window, search: Search, onward: Search, design: Indices, record: Rank, clock: Clock
+) -> Iterator[Trial]:
+    """Ever better trials of the whole run. `onward` takes over from `search` after a failure."""
+    failures = 0
+    while not window.is_whole:
+        for brief in _milestones(window, search(window.quick, design), record):
+            if (trial := window.whole.trial(brief.design)) is None:
+                return
+            if trial.rank < record:
+                record, failures = trial.rank, 0
+                yield trial
+            if trial.shortfall and not brief.shortfall:
+                break
+        else:
+            return
+        if clock.expired():
+            return
+        search, design, failures = onward, trial.design, failures + 1
+        if failures < MOST_FAILURES:
+            window.centre_on(trial)
+        else:
+            window.widen()
+    yield from search(window.whole, design)
+
+
+def _milestones(window: Window, trials: Iterable[Trial], record: Rank) -> Iterator[Trial]:
+    """Of those that beat the record, one now and then, and the last."""
+    waiting, last_check = None, window.whole.runs
+    for trial in trials:
+        waiting = trial if trial.rank < record else waiting
+        if waiting and window.whole.runs - last_check >= WORK_BETWEEN * window.saving:
+            yield waiting
+            waiting, last_check = None, window.whole.runs
+    if waiting:
+        yield waiting
