@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -20,12 +20,11 @@ from legacy_ports.design.search.candidate import Attempted, Candidate, Start, wh
 from legacy_ports.design.search.confirm import Search, confirmed
 from legacy_ports.design.search.continuous import descend, promise, rounded
 from legacy_ports.design.search.exhaustive import cheaper_designs, is_within_reach
+from legacy_ports.design.search.polish import Polisher
 from legacy_ports.design.search.strategies import OPENING, STEADY_STRATEGIES, STRATEGIES, turn
 from legacy_ports.design.search.tapers import last_tapers
-from legacy_ports.design.search.trim import trimmed
 from legacy_ports.design.search.valley import FALLBACKS, PROGRAMS_SHARE, Valley
-from legacy_ports.design.search.walk import edge_walk
-from legacy_ports.design.trials.simulator import Simulator, Trial
+from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.design.trials.steady import SteadySolver
 from legacy_ports.design.trials.window import Window
 from legacy_ports.sizing.problem import SizingProblem
@@ -36,10 +35,7 @@ FEW_CASES = 30  # cases in all, that a valley is searched in
 BINDING_STEPS = 3  # of a span, besides its peak, that stand for it in a valley
 ENUMERATING_START = 7  # by which the best design leaves few that are cheaper, if it ever will
 NEAR_THE_BEST = 1.05  # the bottom of a dearer valley is not worth the walk
-HOPEFUL = 0.998  # the same for bores between the options, which cost less than whole ones
-PROMISING = 1.003  # a whole design that is no dearer may lie in a better valley
-PATIENCE, PATIENCE_PER_PIPE = 50, 6  # runs without a better design: the lesser counts
-PERTURBATIONS = 4  # in a row without gain, for a valley that may be better than the best
+HOPEFUL = 1.025  # the same for bores between the options
 VELOCITIES = (0.4, 1.8)  # m/s: each start by rule draws its own
 VELOCITY_SCATTER = 0.35  # the standard deviation of its log, from pipe to pipe
 
@@ -58,6 +54,7 @@ class _Attempt(ExitStack):
         super().__init__()
         self.problem, self.start, self.clock = problem, start, clock
         self.rng = np.random.default_rng([start.seed, start.number])
+        self.polisher = Polisher(start.best, self.rng, clock)
         self.judges: list[Simulator | SteadySolver] = []
 
     @cached_property
@@ -68,10 +65,8 @@ class _Attempt(ExitStack):
 
     @cached_property
     def window(self) -> Window:
-        window = Window(self.simulator)
-        if self.problem.has_span and (trial := self.simulator.trial(self.start.best.design)):
-            window.centre_on(trial)
-        return window
+        best = self.simulator.trial(self.start.best.design) if self.problem.has_span else None
+        return Window(self.simulator, best)
 
     def candidates(self) -> Iterator[Candidate]:
         problem = self.problem
@@ -81,7 +76,7 @@ class _Attempt(ExitStack):
         if problem.has_storage or emergencies > FEW_EMERGENCIES or len(problem.cases) > FEW_CASES:
             yield from self._by_sensitivities()
         elif not problem.is_simple and turn(STEADY_STRATEGIES, self.start.number) == "perturb":
-            yield from self._walked(self._perturbed(self.start.best.design))
+            yield from self._audited(self.polisher.perturbed, self.start.best.design)
         else:
             yield from self._through_a_valley()
 
@@ -144,22 +139,17 @@ class _Attempt(ExitStack):
         options = problem.options
         match turn(STRATEGIES, number, OPENING):
             case "trim" if not best.shortfall:
-                yield from self._audited(self._trim_and_walk, best.design)
+                yield from self._walked(best.design)
             case "trim" | "descend":
                 yield from self._descended(best.bores)
             case "perturb":
-                yield from self._walked(best.design, perturbations=PERTURBATIONS)
+                yield from self._audited(self.polisher.perturbed, best.design)
             case "reroute":
                 yield from self._descended(starts.rerouted(problem, best.design, self.rng))
             case "from no works" if options.has_free_option:
                 yield from self._walked(options.grouped(options.cost.argmin(axis=1)))
             case _:
                 yield from self._descended(self._by_rule())
-
-    def _perturbed(self, design: Indices) -> Indices:
-        share = self.rng.uniform(0, starts.PERTURBED_SHARE)
-        perturbed = starts.perturbed(self.problem, design, self.rng, share)
-        return self.problem.options.grouped(perturbed)
 
     def _by_rule(self) -> Floats:
         """Bores for velocities drawn at random."""
@@ -187,31 +177,14 @@ class _Attempt(ExitStack):
             or promise(trial) < HOPEFUL * best.cost
         ):
             design = columns[options.pipes, rounded(options, bores, self.rng)]
-            yield from self._walked(problem.options.grouped(design), perturbations=PERTURBATIONS)
+            yield from self._walked(problem.options.grouped(design))
 
-    def _walked(self, design: Indices, perturbations: int = 0) -> Iterator[Candidate]:
-        return self._audited(partial(self._walk, perturbations=perturbations), design)
-
-    def _walk(self, judge: Simulator, design: Indices, perturbations: int = 0) -> Iterator[Trial]:
-        patience, last = min(PATIENCE, PATIENCE_PER_PIPE * design.size), None
-        for last in edge_walk(judge, design, self.rng, self.clock, patience):
-            yield last
-        if last:
-            yield from self._refined(judge, last, perturbations, patience // 3)
-
-    def _trim_and_walk(self, judge: Simulator, design: Indices) -> Iterator[Trial]:
-        """A design that fails is first walked to the nearest that holds."""
-        mending = (trial for trial in self._walk(judge, design) if not trial.shortfall)
-        if (last := next(mending, None)) is None:
-            return
-        yield (first := last)
-        for last in trimmed(judge, first, self.rng, self.clock):
-            yield last
-        yield from self._walk(judge, last.design)
+    def _walked(self, design: Indices) -> Iterator[Candidate]:
+        return self._audited(self.polisher.polished, design)
 
     def _audited(self, search: Search, design: Indices) -> Iterator[Candidate]:
         """The search's best that passes the audit, and with `split` its tapers."""
-        record, onward = self.start.best.rank, self._trim_and_walk
+        record, onward = self.start.best.rank, self.polisher.polished
         found_in_turn = confirmed(self.window, search, onward, design, record, self.clock)
         trials = deque(found_in_turn, maxlen=FALLBACKS)
         for trial in reversed(trials):
@@ -222,22 +195,3 @@ class _Attempt(ExitStack):
                 break
         if self.start.split and trials and not trials[-1].shortfall:
             yield from last_tapers(self.simulator, trials[-1].design, self.rng)
-
-    def _refined(
-        self, judge: Simulator, own: Trial, perturbations: int, patience: int
-    ) -> Iterator[Trial]:
-        """A design that comes near the best so far may lie in a better valley. It gets further
-        walks, perturbed or crossed with the best in turn, until so many in a row bring nothing."""
-        problem, best, fruitless = self.problem, self.start.best, 0
-        is_promising = not own.shortfall and own.cost <= PROMISING * best.cost
-        while is_promising and fruitless < perturbations and not self.clock.expired():
-            if fruitless % 2 and (own.design != best.design).any():
-                design = starts.crossed(problem, own.design, best.design, self.rng)
-                design = problem.options.grouped(design)
-            else:
-                design = self._perturbed(own.design)
-            fruitless += 1
-            for trial in edge_walk(judge, design, self.rng, self.clock, patience):
-                if trial.rank < own.rank:
-                    own, fruitless = trial, 0
-                    yield trial

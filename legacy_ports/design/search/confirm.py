@@ -14,7 +14,7 @@ Search = Callable[[Simulator, Indices], Iterable[Trial]]
 Rank = tuple[float, float]
 
 WORK_BETWEEN = 3.0  # whole runs' worth of searching between two confirmations
-MOST_FAILURES = 5  # in a row, after which the search is on the whole run
+NEAR_MISSES = 3  # in a row, after which the window is too short
 
 
 def confirmed(
@@ -23,6 +23,7 @@ def confirmed(
     """Ever better trials of the whole run. `onward` takes over from `search` after a failure."""
     failures = 0
     while not window.is_whole:
+        failure = None
         for brief in _milestones(window, search(window.quick, design), record):
             if (trial := window.whole.trial(brief.design)) is None:
                 return
@@ -30,16 +31,15 @@ def confirmed(
                 record, failures = trial.rank, 0
                 yield trial
             if trial.shortfall and not brief.shortfall:
+                failure = trial
                 break
-        else:
+        if failure is None or clock.expired():
             return
-        if clock.expired():
-            return
-        search, design, failures = onward, trial.design, failures + 1
-        if failures < MOST_FAILURES:
-            window.centre_on(trial)
+        search, design, failures = onward, failure.design, failures + 1
+        if failures % NEAR_MISSES:
+            window.learn_from(failure)
         else:
-            window.widen()
+            window.lengthen()
     yield from search(window.whole, design)
 
 

@@ -52,22 +52,6 @@ def perturbed(
     return design
 
 
-def crossed(
-    problem: SizingProblem, design: Indices, other: Indices, rng: np.random.Generator
-) -> Indices:
-    """The design, with the other's options in the part of the network around a pipe where they
-    differ."""
-    graph, differing = problem.system.graph, np.flatnonzero(design != other)
-    if not differing.size:
-        return design
-    starts = graph.start[problem.sized[differing]]
-    hops = spanning_forest(graph, [int(rng.choice(starts))]).depth[starts]
-    taken = differing[np.argsort(hops, kind="stable")[: rng.integers(differing.size) + 1]]
-    design = design.copy()
-    design[taken] = other[taken]
-    return design
-
-
 def rerouted(problem: SizingProblem, design: Indices, rng: np.random.Generator) -> Floats:
     """The design's bores with one main narrowed, and a way around it as wide as the main was."""
     system, options = problem.system, problem.options

@@ -17,58 +17,64 @@ from legacy_ports.sizing.problem import SizingProblem
 
 DAYS = (1, 3)  # the least and the most
 LINK_STEPS = 60_000  # links times steps: the work that a window should take
-LEAST_SAVING = 2.5  # times: a window that is not so much shorter does not repay its confirming
+LEAST_SAVING = 2.0  # times: a window that is not so much shorter does not repay its confirming
 GREATEST_CORRECTION = 20.0  # ft or m: a greater difference says nothing of the designs nearby
+NEAR_MISS = 1.5  # ft or m of shortfall
 RESERVE = (0.01, 0.2)  # ft or m: the least and the most that is kept in hand after one failure
 
 
 class Window:
-    """`quick` judges trials: on the window, or on the whole if the run is short."""
+    """`quick` judges trials: on the window, or on the whole if the window would save little.
 
-    def __init__(self, simulator: Simulator) -> None:
+    `centre` is a trial of the whole run.
+    """
+
+    def __init__(self, simulator: Simulator, centre: Trial | None) -> None:
         self.whole = self.quick = simulator
         self.saving = 1.0  # how many runs of the window cost as much as one of the whole
         self._reserves: Floats | float = 0.0
+        if centre and 0 in centre.run.courses:
+            self._centre, self._seconds = centre, _first_length(simulator.problem, centre)
+            self._correct()
 
     @property
     def is_whole(self) -> bool:
         return self.quick is self.whole
 
-    def centre_on(self, trial: Trial) -> None:
-        """Correct the window by this trial of the whole run."""
-        problem = self.whole.problem
-        if (seconds := _length(problem, trial)) is None:
+    def learn_from(self, failure: Trial) -> None:
+        """A near miss is corrected for. Anything else is a turn of events that came too late for
+        the window, which is therefore doubled."""
+        if failure.shortfall > NEAR_MISS:
+            return self.lengthen()
+        missed = broken(failure.margins) * np.clip(-failure.margins / 2, *RESERVE)
+        self._centre, self._reserves = failure, self._reserves + missed
+        return self._correct()
+
+    def lengthen(self) -> None:
+        self._seconds *= 2
+        self._correct()
+
+    def _correct(self) -> None:
+        problem, seconds, centre = self.whole.problem, self._seconds, self._centre
+        self.quick = self.whole
+        if LEAST_SAVING * seconds > problem.cases[0].length:
             return
         within = replace(problem, limits=tuple(limit.within(seconds) for limit in problem.limits))
-        if (short := self.whole.until(seconds, within).trial(trial.design)) is None:
-            self.quick = self.whole
+        if (brief := self.whole.until(seconds, within).trial(centre.design)) is None:
             return
-        self._reserves = self._reserves + self._misses(trial)
-        errors = np.nan_to_num(trial.margins - short.margins, posinf=0.0, neginf=0.0)
+        errors = np.nan_to_num(centre.margins - brief.margins, posinf=0.0, neginf=0.0)
         errors = np.clip(errors, -GREATEST_CORRECTION, GREATEST_CORRECTION)
         self.quick = self.whole.until(seconds, _corrected(within, errors - self._reserves))
-        self.saving = max(trial.run.steps_in(0) / short.run.steps_in(0), LEAST_SAVING)
-
-    def _misses(self, trial: Trial) -> Floats | float:
-        """By place, half of what a corrected window failed to foresee."""
-        missed = broken(trial.margins) * np.clip(-trial.margins / 2, *RESERVE)
-        return 0.0 if self.is_whole else missed
-
-    def widen(self) -> None:
-        self.quick, self.saving = self.whole, 1.0
+        self.saving = max(centre.run.steps_in(0) / brief.run.steps_in(0), LEAST_SAVING)
 
 
-def _length(problem: SizingProblem, trial: Trial) -> int | None:
+def _first_length(problem: SizingProblem, trial: Trial) -> int:
     """In seconds: whole days, to include the peak at which emergencies are taken."""
-    if 0 not in trial.run.courses:
-        return None
     steps = trial.run.courses[0].seconds
-    days = steps[-1] / SECONDS_PER_DAY
-    daily_work = problem.system.length.size * steps.size / max(days, 1.0)
+    daily_steps = steps.size / max(steps[-1] / SECONDS_PER_DAY, 1.0)
+    affordable = np.clip(LINK_STEPS // (problem.system.length.size * daily_steps), *DAYS)
     peak = max((case.seconds for case in problem.cases if case.is_emergency), default=0)
-    wanted = max(np.clip(LINK_STEPS // daily_work, *DAYS), peak // SECONDS_PER_DAY + 1)
-    seconds, whole = int(wanted * SECONDS_PER_DAY), problem.cases[0].length
-    return seconds if whole >= LEAST_SAVING * seconds else None
+    return int(max(affordable, peak // SECONDS_PER_DAY + 1) * SECONDS_PER_DAY)
 
 
 def _corrected(problem: SizingProblem, corrections: Floats) -> SizingProblem:
