@@ -36,7 +36,8 @@ BINDING_STEPS = 3  # of a span, besides its peak, that stand for it in a valley
 ENUMERATING_START = 7  # by which the best design leaves few that are cheaper, if it ever will
 NEAR_THE_BEST = 1.05  # the bottom of a dearer valley is not worth the walk
 HOPEFUL = 1.025  # the same for bores between the options
-VELOCITIES = (0.4, 1.8)  # m/s: each start by rule draws its own
+DESCENTS, QUICK_DESCENT = 3, 300  # so many to choose from, for up to so many pipes
+VELOCITIES = (0.5, 1.8)  # m/s: each start by rule draws its own
 VELOCITY_SCATTER = 0.35  # the standard deviation of its log, from pipe to pipe
 
 
@@ -149,7 +150,8 @@ class _Attempt(ExitStack):
             case "from no works" if options.has_free_option:
                 yield from self._walked(options.grouped(options.cost.argmin(axis=1)))
             case _:
-                yield from self._descended(self._by_rule())
+                many = DESCENTS if problem.sized.size <= QUICK_DESCENT else 1
+                yield from self._descended(*(self._by_rule() for _ in range(many)))
 
     def _by_rule(self) -> Floats:
         """Bores for velocities drawn at random."""
@@ -162,20 +164,20 @@ class _Attempt(ExitStack):
         design, _ = rules.for_velocity(self.window.quick, run, velocities, int(rng.integers(1, 4)))
         return options.bores_of(design)
 
-    def _descended(self, bores: Floats) -> Iterator[Candidate]:
-        problem, best = self.problem, self.start.best
-        quick = self.window.quick
+    def _descended(self, *origins: Floats) -> Iterator[Candidate]:
+        """The walk from the most promising bottom that these bores lead down to."""
+        problem, best, quick = self.problem, self.start.best, self.window.quick
         run = None if problem.options.is_plain else quick.solve(best.design)
         options, columns = rules.efficient_options(problem, run)
-        bottom = descend(quick, options, bores, self.rng, self.clock.part(PROGRAMS_SHARE))
-        if bottom is None:
+        clock = self.clock.part(PROGRAMS_SHARE)
+        bottoms = [
+            found for at in origins if (found := descend(quick, options, at, self.rng, clock))
+        ]
+        if not bottoms:
             return
-        bores, trial = bottom
-        if (
-            best.shortfall
-            or problem.options.has_free_option
-            or promise(trial) < HOPEFUL * best.cost
-        ):
+        bores, trial = min(bottoms, key=lambda bottom: promise(bottom[1]))
+        is_hopeful = promise(trial) < HOPEFUL * best.cost
+        if is_hopeful or best.shortfall or problem.options.has_free_option:
             design = columns[options.pipes, rounded(options, bores, self.rng)]
             yield from self._walked(problem.options.grouped(design))
 

@@ -14,8 +14,8 @@ from legacy_ports.design.search.walk import edge_walk
 from legacy_ports.design.trials.simulator import Simulator, Trial
 
 PATIENCE, PATIENCE_PER_PIPE = 50, 6  # runs without a better design: the lesser counts
-LEAST_GAIN = 2e-3  # of the cost, for another round
-WITHIN_REACH = 1.05  # times the best cost: a dearer design gets no further round
+LEAST_GAIN = 5e-3  # of the cost, for another round
+WITHIN_REACH = 1.04  # times the best cost: a dearer design gets no further round
 PERTURBATIONS = 4  # in a row without gain
 
 

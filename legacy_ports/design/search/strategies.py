@@ -5,14 +5,17 @@ from collections.abc import Sequence
 # On the sensitivities: for tanks over time, and emergencies by the dozen.
 OPENING = (
     "trim",  # take the best design down, through designs that all hold
-    "descend",  # linear programs from its bores, and then the walk
+    "by rule",  # linear programs from sizes for random velocities, and then the walk
+    "from no works",  # walk up from the free options; by rule, if there are none
 )
 STRATEGIES = (
-    "from no works",  # walk up from the free options; by rule, if there are none
-    "by rule",  # descend from sizes for random velocities
-    "perturb",  # walk on from the best design, enlarging a few pipes at a time
+    "by rule",
+    "from no works",
     "reroute",  # narrow one main, widen a way around it, and descend
     "by rule",
+    "perturb",  # walk on from the best design, enlarging a few pipes at a time
+    "by rule",
+    "descend",  # linear programs from the best design's bores
 )
 
 # In a few steady states, if they leave some limit out: mostly valleys, and at times the walk.

@@ -5,6 +5,7 @@ Margins in that window are corrected by how far they were out for the last desig
     margin(x) ≈ window(x) + whole(x₀) - window(x₀)
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +16,8 @@ from legacy_ports.sizing.cases import SECONDS_PER_DAY
 from legacy_ports.sizing.limits import broken
 from legacy_ports.sizing.problem import SizingProblem
 
-DAYS = (1, 3)  # the least and the most
-LINK_STEPS = 60_000  # links times steps: the work that a window should take
+USUAL_DAYS, PUMP_STARTS = 3, 3
+LINK_STEPS = 100_000  # links times steps: the most work that a window of over a day may take
 LEAST_SAVING = 2.0  # times: a window that is not so much shorter does not repay its confirming
 GREATEST_CORRECTION = 20.0  # ft or m: a greater difference says nothing of the designs nearby
 NEAR_MISS = 1.5  # ft or m of shortfall
@@ -69,12 +70,16 @@ class Window:
 
 
 def _first_length(problem: SizingProblem, trial: Trial) -> int:
-    """In seconds: whole days, to include the peak at which emergencies are taken."""
-    steps = trial.run.courses[0].seconds
-    daily_steps = steps.size / max(steps[-1] / SECONDS_PER_DAY, 1.0)
-    affordable = np.clip(LINK_STEPS // (problem.system.length.size * daily_steps), *DAYS)
+    """In seconds: whole days, for the pumps to start a few times if that can be afforded, and to
+    include the peak at which emergencies are taken."""
+    course = trial.run.courses[0]
+    days = course.seconds / SECONDS_PER_DAY
+    daily_work = problem.system.length.size * days.size / max(days[-1], 1.0)
+    starts = np.diff(course.power > 0, axis=0) & (course.power[1:] > 0)
+    enough = (starts.cumsum(axis=0) >= PUMP_STARTS).argmax(axis=0)
+    wanted = min(max(USUAL_DAYS, days[enough].max(initial=0.0)), LINK_STEPS / daily_work)
     peak = max((case.seconds for case in problem.cases if case.is_emergency), default=0)
-    return int(max(affordable, peak // SECONDS_PER_DAY + 1) * SECONDS_PER_DAY)
+    return max(math.ceil(wanted), peak // SECONDS_PER_DAY + 1) * SECONDS_PER_DAY
 
 
 def _corrected(problem: SizingProblem, corrections: Floats) -> SizingProblem:
