@@ -81,7 +81,7 @@ def first_designs(
     design = present_design(problem, as_is, present)
     run = simulator.solve(design)
     yield (first := visit(design, run))
-    simulator = Window(whole, run and whole.judged(design, run)).quick
+    simulator = Window(whole, whole.judged(design, run) if run else None).quick
     if first.shortfall:
         nearest = problem.options.grouped(problem.options.nearest(np.maximum(present, 1e-9)))
         if as_is and (nearest != design).any():

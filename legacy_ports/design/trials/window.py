@@ -33,7 +33,7 @@ class Window:
     def __init__(self, simulator: Simulator, centre: Trial | None) -> None:
         self.whole = self.quick = simulator
         self.saving = 1.0  # how many runs of the window cost as much as one of the whole
-        self._reserves: Floats | float = 0.0
+        self._reserves: Floats = np.zeros(1)
         if centre and 0 in centre.run.courses:
             self._centre, self._seconds = centre, _first_length(simulator.problem, centre)
             self._correct()
@@ -48,7 +48,7 @@ class Window:
         if failure.shortfall > NEAR_MISS:
             return self.lengthen()
         missed = broken(failure.margins) * np.clip(-failure.margins / 2, *RESERVE)
-        self._centre, self._reserves = failure, self._reserves + missed
+        self._centre, self._reserves = failure, np.asarray(self._reserves + missed)
         return self._correct()
 
     def lengthen(self) -> None:
