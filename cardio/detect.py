@@ -59,7 +59,7 @@ def _check_mps(source: TextFile, content: bytes) -> Sequence[str]:
     return ()
 
 
-_SIZING_COMMANDS = ("ncost", "wood", "kinney", "lpg")  # those that also take an EPANET network
+_SIZING_COMMANDS = ("ncost", "expand", "wood", "kinney", "lpg")  # they take an EPANET network too
 _INP_SECTION = re.compile(r"\s*\[(JUNCTIONS|PIPES)\]", re.IGNORECASE)
 _OTHER_KINDS = (
     OtherKind("inp", "EPANET network", "flow", _INP_SECTION, _check_inp),

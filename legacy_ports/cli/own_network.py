@@ -14,9 +14,12 @@ from legacy_ports.cli.options import HANDOVER_OPTIONS, TABLE_OPTIONS
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.progress import progress_bar
 from legacy_ports.cli.sized import output_of
+from legacy_ports.design.stages.exhibits import work_rows
 from legacy_ports.methods import (
+    GrowthTerms,
     MethodDesign,
     SizingTask,
+    by_expand,
     by_kinney,
     by_lpg,
     by_ncost,
@@ -92,13 +95,24 @@ def _run(
     size: Callable[[SizingTask], MethodDesign],
     passed_on: Sequence[str] = (),
 ) -> Output:
-    for name, value in vars(args).items():
-        if name not in (*_FOR_ANY_METHOD, *passed_on) and value != args.default_of(name):
-            raise InputError(
-                f"--{name.replace('_', '-')} is for a deck, not for a network with --costs; "
-                f"pipedeck convert --to {command} writes the deck"
-            )
+    _refuse_deck_options(args, passed_on, f"; pipedeck convert --to {command} writes the deck")
     task = read_task(args, file)
     with errors_naming_flags(SIZING_OPTIONS):
         design = size(task)
     return output_of(args, design, rows)
+
+
+def run_expand(args: argparse.Namespace) -> Output:
+    names = tuple(dict(GrowthTerms.options()))
+    _refuse_deck_options(args, names, "")
+    terms = {name: value for name in names if (value := getattr(args, name)) is not None}
+    task = read_task(argparse.Namespace(**vars(args) | dict.fromkeys(terms)), args.deck)
+    with errors_naming_flags(SIZING_OPTIONS + names):
+        return output_of(args, by_expand(task, corrected=args.corrected, **terms), work_rows)
+
+
+def _refuse_deck_options(args: argparse.Namespace, passed_on: Sequence[str], advice: str) -> None:
+    for name, value in vars(args).items():
+        if name not in (*_FOR_ANY_METHOD, *passed_on) and value != args.default_of(name):
+            flag = f"--{name.replace('_', '-')}"
+            raise InputError(f"{flag} is for a deck, not for a network with --costs{advice}")

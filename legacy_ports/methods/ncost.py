@@ -28,9 +28,10 @@ TITLE = "linear programming at given heads (Schaake & Lai 1969)"
 SPARE_SUPPLY = 1.001  # of the demand, so that rounding never starves a node
 SCALE = 1.0  # FACTOR: with any other, the 1969 class test goes wrong
 LOSS_ROUNDING = 1e-5  # of a pipe's loss: what the rounding of the deck's values may change
+OF_THE_DECK = ("the audit", "equal heads", "at FACTOR")  # warnings that do not bear on the sizes
 
 
-class _Posed(NamedTuple):
+class Posed(NamedTuple):
     deck: MethodDeck
     law: CostLaw
     heads: Mapping[str, float]
@@ -80,10 +81,10 @@ def by_ncost(task: SizingTask, *, corrected: bool = False) -> MethodDesign:
 @unchecked()
 def ncost_deck(asked: Round) -> MethodDeck:
     """In feet and cfs. Every value fits its card."""
-    return _pose(asked).deck
+    return pose_deck(asked).deck
 
 
-def _pose(asked: Round) -> _Posed:
+def pose_deck(asked: Round) -> Posed:
     task, numbers = asked.task, DeckNumbers.of(asked.task)
     feet, cfs = task.units.feet_per_length, task.units.cubic_feet_per_second
     fit = fitted_law(task.sizes, task.units)
@@ -129,7 +130,7 @@ def _pose(asked: Round) -> _Posed:
     )
     options = f"--cost-law {law.coefficient:g},{law.exponent:g} --class-width {class_width:g}"
     deck = LpDeck(routes, nodes, roughness, SCALE)
-    return _Posed(MethodDeck(LP_DECK, deck, derived, numbers, options), law, heads, limbs)
+    return Posed(MethodDeck(LP_DECK, deck, derived, numbers, options), law, heads, limbs)
 
 
 def _common_roughness(asked: Round) -> float:
@@ -142,7 +143,7 @@ def _common_roughness(asked: Round) -> float:
 
 
 def _propose(asked: Round, corrected: bool) -> MethodAnswer:
-    task, numbers, posed = asked.task, DeckNumbers.of(asked.task), _pose(asked)
+    task, numbers, posed = asked.task, DeckNumbers.of(asked.task), pose_deck(asked)
     try:
         result = ncost(posed.deck.record, law=posed.law, corrected=corrected)
     except NoSolution as error:
@@ -163,8 +164,7 @@ def _propose(asked: Round, corrected: bool) -> MethodAnswer:
             too_large.append(pipe.id)
         layout[pipe.id] = (LaidLength(size, pipe.length),)
 
-    of_the_deck = ("the audit", "equal heads", "at FACTOR")  # they do not bear on the sizes
-    warnings = [numbers.in_users_ids(w) for w in result.warnings if not w.startswith(of_the_deck)]
+    warnings = [numbers.in_users_ids(w) for w in result.warnings if not w.startswith(OF_THE_DECK)]
     if too_large:
         warnings.append(f"NCOST asks for more than the largest size in {listed('pipe', too_large)}")
     sizing = (

@@ -19,7 +19,7 @@ from legacy_ports.methods.obstacles import check_applies
 from legacy_ports.methods.prices import NOT_BUILT
 from legacy_ports.methods.result import LaidLength, MethodAnswer, MethodDesign, PricedPipe
 from legacy_ports.methods.task import SizingTask
-from legacy_ports.results import Chapter, Field, Figure, Table
+from legacy_ports.results import Chapter, Design, Field, Figure, Table
 from legacy_ports.results.design import extended
 from legacy_ports.results.exhibits import flow_digits
 from legacy_ports.sizing.audit import audit_layout
@@ -62,7 +62,7 @@ def run_rounds(
     for number in range(1, MOST_ROUNDS + 1):
         try:
             proposal = propose(asked)
-            design = _judged(task, method, proposal, _changes(task, asked, number))
+            design = _judged(task, method, proposal, round_changes(task, asked, number))
         except NoSolution:
             if designs:
                 break
@@ -79,8 +79,8 @@ def run_rounds(
         if needs_matching and number <= MATCHING_ROUNDS and not is_near:
             asked = Round(task, _duties_of(design, asked), flows, is_matched=True)
         else:
-            stricter = _stricter(asked.task, proposal, design)
-            asked = asked._replace(task=stricter, flows=asked.flows or flows)
+            raised = stricter(asked.task, proposal.heads, design)
+            asked = asked._replace(task=raised, flows=asked.flows or flows)
     return min(designs, key=_rank)
 
 
@@ -157,7 +157,9 @@ def _duties_of(design: MethodDesign, asked: Round) -> Duties:
     return {name: duty_at(asked.task, size, flows[name]) for name, size in sizes.items()}
 
 
-def _stricter(asked: SizingTask, proposal: MethodAnswer, design: MethodDesign) -> SizingTask:
+def stricter(
+    asked: SizingTask, heads: Mapping[str, float], design: Design, spare: float = SPARE_HEAD
+) -> SizingTask:
     """Where a limit is missed, ask for the head that the method expected and what was lacking."""
     audit = design.audit
     true_limits = {junction.id: junction for junction in design.network.junctions}
@@ -166,7 +168,7 @@ def _stricter(asked: SizingTask, proposal: MethodAnswer, design: MethodDesign) -
         margin = audit.margins.get(junction.id, 0.0)
         if margin >= -TOLERANCE:
             return junction
-        expected, lacking = proposal.heads[junction.id], SPARE_HEAD - margin
+        expected, lacking = heads[junction.id], spare - margin
         least = true_limits[junction.id].min_head
         if least is not None and audit.state.heads[junction.id] < least:
             return replace(junction, min_head=expected + lacking)
@@ -176,7 +178,7 @@ def _stricter(asked: SizingTask, proposal: MethodAnswer, design: MethodDesign) -
     return replace(asked, network=replace(asked.network, junctions=junctions))
 
 
-def _changes(task: SizingTask, asked: Round, number: int) -> list[str]:
+def round_changes(task: SizingTask, asked: Round, number: int) -> list[str]:
     """How this round differs from the first."""
     changes = []
     if asked.is_matched:

@@ -1,13 +1,26 @@
 """The stages of a master plan, as the user gives them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass
 from itertools import pairwise
 
 from cardio.errors import InputError
 from cardio.sizing import Factor, read_factors
-from legacy_ports.sizing.declared import IDS, Declared, amount, number, option, records, table
+from legacy_ports.common.economics import DEFAULT_INTEREST
+from legacy_ports.sizing.declared import (
+    FLAG,
+    IDS,
+    PERCENT,
+    Declared,
+    amount,
+    number,
+    option,
+    records,
+    table,
+)
 
+GROWTH = "the growth of your own network"
 MOST_STAGES = 8
 LAST_YEAR = 500.0
 GROWTHS = (0.01, 100.0)
@@ -38,6 +51,37 @@ class Stage(Declared):
 
     def __str__(self) -> str:
         return f"year {self.year:g} for a growth of {self.growth:g}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrowthTerms(Declared):
+    """The years among which the 1969 monitor chooses its stages, and the demand of each."""
+
+    growth_rate: float | None = option(
+        None, PERCENT, "of today's demand, added each year", "Growth a year", GROWTH, (0.0, 100.0)
+    )
+    years: float = option(40.0, amount("N"), "to plan (default: 40)", "Years", GROWTH, (1.0, 200.0))
+    interval: float = option(
+        10.0, amount("N"), "years between works (default: 10)", "Interval", GROWTH, (0.1, 200.0)
+    )
+    interest: float = option(
+        DEFAULT_INTEREST, PERCENT, "percent a year (default: 5)", "Interest", GROWTH, (0.0, 100.0)
+    )
+    existing: bool = option(
+        False, FLAG, "the pipes are in the ground, and may gain twins", "Existing", GROWTH
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.growth_rate is None:
+            raise InputError("give growth_rate: the percent of today's demand that each year adds")
+        count = self.years / self.interval
+        if not (math.isclose(count, round(count)) and 1 <= round(count) <= MOST_STAGES):
+            expected = f"one that fits {self.years:g} years exactly, at most {MOST_STAGES} times"
+            raise InputError(f"interval: found {self.interval:g}, expected {expected}")
+
+    def growth_after(self, years: float) -> float:
+        return 1 + (self.growth_rate or 0.0) / 100 * years
 
 
 def refuse_unsound(

@@ -5,6 +5,7 @@ import argparse
 from cardio.errors import InputError
 from cardio.schaake_lai import read_dp_deck
 from legacy_ports.cli.cost_law import add_class_width, add_cost_law, law_with_classes
+from legacy_ports.cli.declared import add_options, add_sizing_task, is_for_a_network
 from legacy_ports.cli.options import (
     InputPath,
     add_arithmetic,
@@ -13,6 +14,7 @@ from legacy_ports.cli.options import (
     add_handover,
     add_original_listing,
     add_outputs,
+    any_given,
     is_as_published,
     positive_number,
     whole_number,
@@ -24,13 +26,18 @@ from legacy_ports.schaake_lai.demcap import BASE_YEAR, LAST_YEAR, PRICE_LIFE, Ou
 from legacy_ports.schaake_lai.network import FULL_BORE_ADVICE
 from legacy_ports.schaake_lai.report.expand import expansion_json, expansion_listing, expansion_rows
 from legacy_ports.schaake_lai.report.original_expand import original_expansion_listing
+from legacy_ports.sizing.stages import GrowthTerms
 
 EXAMPLE = "pipedeck expand fixtures/schaake_lai/expansion_illustrative.dat"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "deck", type=InputPath, metavar="DECK", help="cards or a namelist; - for standard input"
+        "deck",
+        type=InputPath,
+        nargs="?",
+        metavar="DECK",
+        help="cards or a namelist, or with --costs an EPANET file; - for standard input",
     )
     parser.add_argument(
         "--corrected",
@@ -65,10 +72,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_arithmetic(parser)
     add_deck_options(parser)
     add_outputs(parser, "plot", "inp", "csv")
-    add_handover(parser, geojson=False)
+    add_handover(parser)
+    add_sizing_task(parser, pipes=False)
+    add_options(parser, GrowthTerms)
 
 
 def run(args: argparse.Namespace) -> Output:
+    if is_for_a_network(args, args.deck) or any_given(args, tuple(dict(GrowthTerms.options()))):
+        from legacy_ports.cli.own_network import run_expand
+
+        return run_expand(args)
     deck, law = read_dp_deck(args.deck, blanks=args.blanks), law_with_classes(args)
     try:
         Outlook.of(args.demand_per_head, args.base_year, args.price_change_year)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import accumulate
-from typing import Any
+from typing import Any, Literal
 
 from legacy_ports.design.result import DesignResult, StageResult
 from legacy_ports.results import Cell, Chapter, Chart, Field, Figure, Series, Table
@@ -14,7 +14,7 @@ def figures(result: DesignResult, interest: float) -> Iterator[Figure]:
     worth = result.present_worth or 0.0
     energy = " and energy" * (result.requirements.energy_price is not None)
     yield Figure("Present worth", worth, f"of the works{energy}, at {interest:g}% a year")
-    for plan, name in zip(result.plain_plans, ("Everything now", "Stage by stage"), strict=True):
+    for plan, name in zip(result.plain_plans, ("Everything now", "Stage by stage"), strict=False):
         if plan.present_worth is None:
             yield Figure(name, None, "no such plan was found that holds")
         elif not plan.keeps_budgets:
@@ -25,15 +25,14 @@ def figures(result: DesignResult, interest: float) -> Iterator[Figure]:
             yield Figure(name, plan.present_worth, f"this plan saves {saving:z,.2f}, {share:z.1%}")
 
 
-def chapter(result: DesignResult, interest: float, horizon: float) -> Chapter:
+def chapter(result: DesignResult, interest: float) -> Chapter:
     sentences = [
         f"Costs are at today's prices, and are discounted at {interest:g}% a year. The cases, "
         "pressures and tank levels that follow these tables are those of the last stage."
     ]
     if result.requirements.energy_price is not None:
-        sentences.append(
-            f"Energy is paid for until year {horizon:g}, in each stage as at its last demand."
-        )
+        end = f"{result.stages[-1].until:g}"
+        sentences.append(f"Energy is paid for until year {end}, as at each stage's last demand.")
     tables = [_stages(result), _works(result)]
     return Chapter("What to build, and when", sentences, [_spending(result)], tables, "before")
 
@@ -84,32 +83,20 @@ def _spending(result: DesignResult) -> Chart:
         sums = zip(result.stages, accumulate(costs), strict=True)
         return [(0.0, 0.0), *((year, sum_) for s, sum_ in sums for year in (s.year, s.until))]
 
-    now, by_itself = result.plain_plans
-    series = [
-        Series(now.name.capitalize(), "before", steps(now.costs) if now.costs else ()),
-        Series(
-            by_itself.name.capitalize(), "limit", steps(by_itself.costs) if by_itself.costs else ()
-        ),
-        Series("This plan", "after", steps([stage.total_cost for stage in result.stages])),
-    ]
-    drawn = [each for each in series if each.points]
-    return Chart("Spending so far", "Year", "Cost of works", drawn, over_time=False)
+    roles: tuple[Literal["before", "limit"], ...] = ("before", "limit")
+    plain = zip(result.plain_plans, roles, strict=False)
+    series = [Series(p.name.capitalize(), role, steps(p.costs)) for p, role in plain if p.costs]
+    series.append(Series("This plan", "after", steps([each.total_cost for each in result.stages])))
+    return Chart("Spending so far", "Year", "Cost of works", series, over_time=False)
 
 
-def data(result: DesignResult, interest: float, rounds: int) -> dict[str, Any]:
+def data(result: DesignResult, interest: float) -> dict[str, Any]:
     return {
         "present_worth": result.present_worth,
         "interest": interest,
         "stages": list(map(_stage, result.stages)),
         "plain_plans": list(map(asdict, result.plain_plans)),
         "present_feasible": result.present_feasible,
-        "search": {
-            "seed": result.seed,
-            "rounds": rounds,
-            "ending": result.ending,
-            "evaluations": result.evaluations,
-            "exhaustive": result.is_least,
-        },
     }
 
 

@@ -8,7 +8,7 @@ from legacy_ports.design.diagnosis import CUT_SHORT, hydraulic_cautions, unit_do
 from legacy_ports.design.result import DesignResult, PlainPlan, StageResult
 from legacy_ports.design.stages import exhibits
 from legacy_ports.design.stages.monitor import Monitor
-from legacy_ports.design.stages.plan import Priced
+from legacy_ports.design.stages.plan import Plan, Priced
 from legacy_ports.design.stages.programme import Programme
 from legacy_ports.design.summary import ENDINGS, repeatability, reservations
 from legacy_ports.results import Design, Figure, LinkResult, SizedPipe, Work
@@ -20,21 +20,60 @@ METHOD = "Works in stages, at the least present worth found"
 
 
 def staged_result(monitor: Monitor, best: Priced) -> DesignResult:
-    programme, searches = monitor.passes.programme, monitor.passes.searches
-    stages = tuple(_stage(programme, best, number) for number in range(programme.count))
-    last = stages[-1].design
-    works = tuple(work for stage in stages for work in stage.works)
+    """The plan that the search found, beside the plain ones."""
+    searches = monitor.passes.searches
     ending = searches.stopped or monitor.ending
+    plain = (
+        _plain("everything now", monitor.everything_now),
+        _plain("each stage by itself", monitor.each_by_itself),
+    )
+    result = plan_result(monitor.passes.programme, best.plan, METHOD, plain)
     how = "every plan that might cost less was tried" if monitor.is_proven else ENDINGS[ending]
-    plain = {
-        "everything now": monitor.everything_now,
-        "each stage by itself": monitor.each_by_itself,
+    rounds = f"{counted(monitor.rounds, 'round')}, " * bool(monitor.rounds or not monitor.is_proven)
+    search = {
+        "seed": searches.seed,
+        "starts": len(searches.costs),
+        "rounds": monitor.rounds,
+        "ending": ending,
+        "evaluations": searches.evaluations,
+        "exhaustive": monitor.is_proven,
     }
+    return replace(
+        result,
+        warnings=(*result.warnings, *_cut_short(monitor)),
+        figures=[*result.figures, Figure("Search", None, f"{rounds}{how}; seed {searches.seed}")],
+        data={**result.data, "search": search},
+        repeatability=repeatability(len(searches.costs), ending, searches.seed),
+        seed=searches.seed,
+        ending=ending,
+        evaluations=searches.evaluations,
+        is_least=monitor.is_proven,
+    )
+
+
+def plan_result(
+    programme: Programme, plan: Plan, method: str, plain: tuple[PlainPlan, ...] = ()
+) -> DesignResult:
+    """Each stage is audited afresh. The plan is returned even if one fails."""
+    stages = tuple(_stage(programme, plan[: number + 1]) for number in range(programme.count))
+    designs, last = [stage.design for stage in stages], stages[-1].design
+    works = tuple(work for stage in stages for work in stage.works)
+    standing = _dated(stages, [each.verdict.standing_warnings for each in designs])
+    faults = [
+        f"{fault}, with the works of year {s.year:g}" for s in stages for fault in s.audit.faults
+    ]
+    likewise = ", and likewise in every earlier stage" * bool(programme.last and not faults)
+    verdict = replace(
+        last.verdict,
+        scope=last.verdict.scope + likewise,
+        checked=("each stage's own file, at its first demand and its last", *last.verdict.checked),
+        standing_warnings=tuple(standing),
+    )
     result = extended(
         last,
         DesignResult,
-        method=METHOD,
-        total_cost=sum(best.costs),
+        method=method,
+        total_cost=sum(stage.total_cost for stage in stages),
         cost_basis=f"{last.cost_basis}, not discounted",
         works=works,
         all_links=_links(programme, last, works),
@@ -42,55 +81,40 @@ def staged_result(monitor: Monitor, best: Priced) -> DesignResult:
         existing=programme.asked.existing,
         energy=last.energy
         and replace(last.energy, worth_before=None, worth_after=None, terms=None),
-        verdict=replace(
-            last.verdict,
-            scope=f"{last.verdict.scope}, and likewise in every earlier stage"
-            if programme.last
-            else last.verdict.scope,
-            checked=(
-                "each stage's own file, at its first demand and its last",
-                *last.verdict.checked,
-            ),
-            standing_warnings=tuple(
-                _dated(stages, [s.design.verdict.standing_warnings for s in stages])
-            ),
-        ),
-        warnings=(*_dated(stages, [s.design.warnings for s in stages]), *_cut_short(monitor)),
+        audit=replace(last.audit, faults=tuple(faults)),
+        verdict=verdict,
+        warnings=tuple(_dated(stages, [each.warnings for each in designs])),
         inputs=input_tables(programme.asked, last.units),
-        bill_notes=list({note: None for stage in stages for note in stage.design.bill_notes}),
-        repeatability=repeatability(len(searches.costs), ending, searches.seed),
+        bill_notes=list({note: None for each in designs for note in each.bill_notes}),
         present_cost=None,
         present_estimated=False,
         present_feasible=not any(each.as_is.shortfall for each in programme.presents),
         costs=(),
-        seed=searches.seed,
-        ending=ending,
-        evaluations=searches.evaluations,
+        seed=0,
+        ending="starts",
+        evaluations=0,
         requirements=programme.asked,
         stages=stages,
-        present_worth=best.rank.worth,
-        plain_plans=tuple(_plain(name, found) for name, found in plain.items()),
-        is_least=monitor.is_proven,
-    )
-    search = Figure(
-        "Search", None, f"{counted(monitor.rounds, 'round')}, {how}; seed {searches.seed}"
+        present_worth=sum(stage.present_worth for stage in stages),
+        plain_plans=plain,
     )
     return replace(
         result,
-        figures=[*exhibits.figures(result, programme.interest), search],
-        chapters=[exhibits.chapter(result, programme.interest, programme.ends[-1])],
-        data=exhibits.data(result, programme.interest, monitor.rounds),
+        figures=list(exhibits.figures(result, programme.interest)),
+        chapters=[exhibits.chapter(result, programme.interest)],
+        data=exhibits.data(result, programme.interest),
     )
 
 
-def _stage(programme: Programme, best: Priced, number: int) -> StageResult:
-    stage, present, plan = programme.stages[number], programme.presents[number], best.plan
-    found, outlay = programme.audited(plan[: number + 1]), programme.outlay(plan[: number + 1])
+def _stage(programme: Programme, plan: Plan) -> StageResult:
+    """The last of these."""
+    number = len(plan) - 1
+    stage, present = programme.stages[number], programme.presents[number]
+    found = programme.audited(plan)
     assert found is not None
-    assert outlay is not None
     layout, audited = found
-    assert audited.run is not None
     design = design_of(layout, audited, f"Works of year {stage.year:g}", before=present.run)
+    assert audited.run is not None
     problem = present.as_is.problem
     warnings = (
         *design.warnings,
@@ -99,16 +123,15 @@ def _stage(programme: Programme, best: Priced, number: int) -> StageResult:
         *hydraulic_cautions(present, audited, audited.run),
     )
     works = tuple(replace(work, year=stage.year) for work in design.works)
+    whole = problem.objective.of(design.total_cost, audited.run)
     return StageResult(
         year=stage.year,
         until=programme.ends[number],
         growth=stage.growth,
         budget=stage.budget,
-        total_cost=outlay.capital,
-        energy_worth=None
-        if programme.asked.energy_price is None
-        else outlay.whole - outlay.capital,
-        present_worth=programme.discounts[number] * outlay.whole,
+        total_cost=design.total_cost,
+        energy_worth=None if problem.asked.energy_price is None else whole - design.total_cost,
+        present_worth=programme.discounts[number] * whole,
         design=replace(design, works=works, warnings=warnings),
     )
 
