@@ -178,19 +178,10 @@ class _AtTimeZero:
         return Pump(name, start, end, curve, "open" if runs else "closed")
 
     def _rated_curve(self, pump: PumpData) -> PumpCurve:
-        """The curve as EPANET draws it through the file's points."""
         if pump.power:
             rounding = _FOOT_CFS_PER_HORSEPOWER / FOOT_CFS_PER_HORSEPOWER
             return ConstantPower.from_power(self.units, pump.power * rounding)
-        points = pump.curve
-        if len(points) == 1:
-            ((flow, head),) = points
-            points = ((0.0, _SHUTOFF_RATIO * head), (flow, head), (2 * flow, 0.0))
-        flows, heads = zip(*points, strict=True)
-        if len(points) != 3 or flows[0] != 0:
-            return PointCurve(flows, heads)
-        exponent = math.log((heads[0] - heads[2]) / (heads[0] - heads[1]), flows[2] / flows[1])
-        return PowerCurve(heads[0], (heads[0] - heads[1]) / flows[1] ** exponent, exponent)
+        return head_curve(pump.curve)
 
     def _valves(self) -> Iterator[ControlValve]:
         for valve in self.model.valves:
@@ -256,3 +247,15 @@ class _AtTimeZero:
 def _speed_of_curve(position: Position) -> float:
     """The relative speed for which a pump's record holds its curve."""
     return position.setting if position.setting > 0 else 1.0
+
+
+def head_curve(points: tuple[tuple[float, float], ...]) -> PumpCurve:
+    """The curve as EPANET draws it through these points of (flow, head)."""
+    if len(points) == 1:
+        ((flow, head),) = points
+        points = ((0.0, _SHUTOFF_RATIO * head), (flow, head), (2 * flow, 0.0))
+    flows, heads = zip(*points, strict=True)
+    if len(points) != 3 or flows[0] != 0:
+        return PointCurve(flows, heads)
+    exponent = math.log((heads[0] - heads[2]) / (heads[0] - heads[1]), flows[2] / flows[1])
+    return PowerCurve(heads[0], (heads[0] - heads[1]) / flows[1] ** exponent, exponent)

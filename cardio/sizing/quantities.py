@@ -1,6 +1,7 @@
 """Pressures, velocities and sizes given with their units, such as "40psi" and "6in"."""
 
 import re
+from typing import NamedTuple
 
 from cardio.errors import InputError, quoted
 from cardio.network import Units
@@ -15,6 +16,38 @@ _FEET = {"ft": 1.0, "m": 1 / METRES_PER_FOOT}
 _PSI = {"psi": 1.0, "kpa": 1 / KPA_PER_PSI, "bar": 1 / BAR_PER_PSI}
 _FEET_PER_SECOND = {"ft/s": 1.0, "fps": 1.0, "m/s": 1 / METRES_PER_FOOT}
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z/]*)\s*")
+
+
+class PressureUnit(NamedTuple):
+    """A unit in which pressures are shown, and how many of it a unit of head makes."""
+
+    name: str
+    per_head: float = 1.0
+
+    @property
+    def is_head(self) -> bool:
+        return self.name in _FEET
+
+    @property
+    def noun(self) -> str:
+        return "pressure head" if self.is_head else "pressure"
+
+    def words(self, head: float, spec: str = "z,.3f") -> str:
+        """Such as "35.000 psi"."""
+        return f"{head * self.per_head:{spec}} {self.name}"
+
+    def briefly(self, head: float) -> str:
+        """Such as "35 psi"."""
+        return f"{round(head * self.per_head, 2):g} {self.name}"
+
+
+def pressure_unit(given: float | str | None, units: Units, specific_gravity: float) -> PressureUnit:
+    """The unit that this pressure names, or else the network's unit of length."""
+    match = _QUANTITY.fullmatch(str(given).lower())
+    if not match or match[2] not in _FEET | _PSI:
+        return PressureUnit(units.length)
+    per_head = 1 / pressure_head(f"1{match[2]}", units, specific_gravity)
+    return PressureUnit(match[2].replace("kpa", "kPa"), per_head)
 
 
 def pressure_head(given: float | str, units: Units, specific_gravity: float) -> float:

@@ -4,21 +4,23 @@ from typing import Any
 
 from cardio.files import FilePath
 from legacy_ports.audit.examination import examine
+from legacy_ports.audit.studies import with_studies
 from legacy_ports.audit.summary import result_of
 from legacy_ports.results import Design
-from legacy_ports.sizing.declared import Kind
+from legacy_ports.sizing.declared import FLAG, Kind
 from legacy_ports.sizing.inputs import NetworkSource, kinds_of, network_of, read_inputs, takes_study
 from legacy_ports.sizing.requirements import DEFAULT_CRITERIA, EMERGENCY_PRESSURE, Requirements
 
 _AGAINST = Kind("FILE", "str", str, is_file=lambda _: True)
 
 
-@takes_study("audit", kinds_of(Requirements) | {"against": _AGAINST})
+@takes_study("audit", kinds_of(Requirements) | {"against": _AGAINST, "fire_capacity": FLAG})
 def audit(
     network: NetworkSource | None = None,
     *,
     against: NetworkSource | None = None,
     study: FilePath | None = None,
+    fire_capacity: bool = False,
     **requirements: Any,
 ) -> Design:
     """Set an EPANET network against the limits, cases and criteria of `design`.
@@ -31,8 +33,10 @@ def audit(
         The network before the works. With `costs`, the difference is priced as a works list.
     study : path, optional
         A TOML file that gives any argument that is not given here.
+    fire_capacity : bool, optional
+        Also find the flow that each junction can give at `fire_pressure`: the `hydrants`.
     **requirements
-        Any field of `Requirements`. With no limit on pressure, every customer needs 14 m (20 psi).
+        Any field of `Requirements`. With no limit on pressure, customers need the fire pressure.
 
     Returns
     -------
@@ -55,7 +59,12 @@ def audit(
     network, requirements = read_inputs(network, kinds_of(Requirements), requirements)
     standard = Requirements.standard_of(requirements.get("criteria", DEFAULT_CRITERIA))
     limits = {**(standard.limits if standard else {}), **requirements}
+    fire_pressure = limits.get("fire_pressure")
     if limits.get("min_pressure") is None and not limits.get("pressures"):
-        requirements |= {"min_pressure": EMERGENCY_PRESSURE, "demand_nodes_only": True}
+        least = EMERGENCY_PRESSURE if fire_pressure is None else fire_pressure
+        requirements |= {"min_pressure": least, "demand_nodes_only": True}
+    if fire_capacity and not (limits.get("fire_flows") or "fire_everywhere" in limits):
+        requirements.pop("fire_pressure", None)
     asked = Requirements(**requirements)
-    return result_of(examine(network, asked, None if against is None else network_of(against)))
+    examined = examine(network, asked, None if against is None else network_of(against))
+    return with_studies(result_of(examined), examined.audited, fire_capacity, fire_pressure)

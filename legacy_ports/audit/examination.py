@@ -48,7 +48,7 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
     notes, priced, is_built = [], None, _is_built(problem, earlier)
     if earlier.sized.size:
         greatest = (run.heads - system.elevations)[problem.is_intact[run.case]].max(axis=0)
-        pressures = greatest[system.described.link_nodes].max(axis=1)
+        pressures = greatest[system.described.link_nodes].max(axis=1) + earlier.options.surge
         pricing = Pricing(system, earlier, routes, is_built, pressures)
         try:
             priced = pricing.works_list() if present else pricing.priced(anew=True)

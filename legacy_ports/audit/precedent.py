@@ -32,6 +32,9 @@ def held_to(problem: SizingProblem, present: Present) -> SizingProblem:
     cases = np.array([numbers.get(case.name, NONE) for case in earlier.cases])
     today = _renumbered(reference, problem, cases)
     as_is = present.as_is.run and _renumbered(present.as_is.run, problem, cases)
+    is_doubted = present.run is not None and standing.has_doubtful_suction(earlier, reference)
+    largest = with_largest(earlier) if is_doubted else None
+    largest = largest and _renumbered(largest, problem, cases)
     speeds = zip(
         standing.speed_limits(problem, None),
         standing.speed_limits(earlier, present.run),
@@ -40,7 +43,7 @@ def held_to(problem: SizingProblem, present: Present) -> SizingProblem:
     own = (
         *(_as_fast_as(limit, before) for limit, before in speeds),
         *standing.standing_limits(
-            replace(problem, has_real_sizes=earlier.has_real_sizes), today, as_is
+            replace(problem, has_real_sizes=earlier.has_real_sizes), today, as_is, largest
         ),
     )
     tolerated = {

@@ -22,7 +22,7 @@ from legacy_ports.cli.output import Output, check_outputs, paths_in
 from legacy_ports.handover.document import document
 from legacy_ports.handover.provenance import Provenance, command_text, fingerprint, is_stream
 from legacy_ports.render.designs import design_of
-from legacy_ports.render.exports import CSV_TABLES, LAYERS, csv_files, layers
+from legacy_ports.render.exports import LAYERS, csv_files, layers
 from legacy_ports.results import Design
 
 
@@ -86,8 +86,7 @@ def _check_folder(args: argparse.Namespace) -> None:
     if folder in ("", "-"):
         raise InputError(f"--tables: found {folder!r}, expected the name of a folder")
     if os.path.isdir(folder):
-        tables = [os.path.join(folder, name) for name in CSV_TABLES]
-        check_outputs([*others, *tables], paths_in(args, InputPath))
+        check_outputs([*others, *folder.files], paths_in(args, InputPath))
         return
     standing = os.path.abspath(folder)
     while not os.path.lexists(standing):

@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Literal
 
 from cardio.errors import InputError
@@ -94,7 +95,9 @@ def add_outputs(parser: argparse.ArgumentParser, *kinds: Literal["plot", "inp", 
         parser.add_argument(f"--{kind}", type=OutputPath, metavar="FILE", help=_OUTPUTS[kind])
 
 
-def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> None:
+def add_handover(
+    parser: argparse.ArgumentParser, *, geojson: bool = True, audit: bool = False
+) -> None:
     """The options of `cli.handover`. A command that reads decks alone has no coordinates."""
     group = parser.add_argument_group("handing the design over")
     group.add_argument(
@@ -102,9 +105,9 @@ def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> No
     )
     group.add_argument(
         "--tables",
-        type=_tables_folder,
+        type=partial(_tables_folder, audit=audit),
         metavar="DIR",
-        help="write quantities.csv, pipes.csv and nodes.csv in DIR",
+        help=f"write {'deficiencies.csv, ' * audit}quantities.csv, pipes.csv and nodes.csv in DIR",
     )
     if not geojson:
         parser.set_defaults(geojson=None, gpkg=None, crs=None)
@@ -117,10 +120,10 @@ def add_handover(parser: argparse.ArgumentParser, *, geojson: bool = True) -> No
     )
 
 
-def _tables_folder(path: str) -> OutputFolder:
-    from legacy_ports.render.exports import CSV_TABLES
+def _tables_folder(path: str, *, audit: bool) -> OutputFolder:
+    from legacy_ports.render.exports import AUDIT_TABLES, CSV_TABLES
 
-    return OutputFolder.holding(path, CSV_TABLES)
+    return OutputFolder.holding(path, [*CSV_TABLES, *(AUDIT_TABLES if audit else ())])
 
 
 def whole_number(least: int, most: int = 10**9) -> Callable[[str], int]:

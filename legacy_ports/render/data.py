@@ -34,8 +34,21 @@ def as_json(design: Design) -> dict[str, Any]:
         "nodes": list(map(_record, design.all_nodes)),
         "links": list(map(_record, design.links)),
         "tanks": list(map(_record, design.tanks)),
+        "pumps": list(map(_record, design.pumps)),
+        **_of_an_audit(design),
         "energy": _record(design.energy) if design.energy else None,
         "audit": design.audit.as_json() | _record(design.verdict),
+    }
+
+
+def _of_an_audit(design: Design) -> dict[str, Any]:
+    if not design.is_audit:
+        return {}
+    return {
+        "headroom": asdict(design.headroom) if design.headroom else None,
+        "water_age": asdict(design.water_age) if design.water_age else None,
+        "hydrants": list(map(_record, design.hydrants)),
+        "outages": list(map(_record, design.outages)),
     }
 
 

@@ -7,7 +7,8 @@ from math import inf
 from cardio.errors import printable
 from cardio.wording import counted, elapsed
 from legacy_ports.common.tables import Column, table
-from legacy_ports.render.tables import deficiency_tables, quantities
+from legacy_ports.render import condition
+from legacy_ports.render.tables import quantities
 from legacy_ports.render.wording import FAULTS_SHOWN, all_figures, audit_word, first_faults
 from legacy_ports.results import Cell, Design, Figure, Table
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
@@ -20,7 +21,11 @@ def listing(design: Design) -> str:
     return joined(
         [design.method.upper(), printable(design.title)],
         *_chapters(design, "before"),
-        *(_titled(each, FAULTS_SHOWN) for each in deficiency_tables(design) if design.is_audit),
+        *(
+            _titled(each, FAULTS_SHOWN)
+            for each in condition.deficiency_tables(design)
+            if design.is_audit
+        ),
         []
         if design.years or not design.is_priced
         else _works(design)
@@ -30,6 +35,11 @@ def listing(design: Design) -> str:
         *_chapters(design, "after"),
         _cases(design),
         _tanks(design),
+        *(
+            _titled(each, FAULTS_SHOWN)
+            for each in condition.listed_tables(design)
+            if design.is_audit
+        ),
         [*(line for figure in all_figures(design) for line in _figure(figure)), *_method(design)],
         [*_scope(design), *_last_word(design)],
     )
@@ -54,7 +64,11 @@ def _chapters(design: Design, place: str) -> list[list[str]]:
     blocks = []
     for chapter in (each for each in design.chapters if each.listed == place):
         blocks.append([chapter.title.upper(), *wrapped(chapter.sentences, indent=2)])
-        blocks += [[each.title.upper(), *table_lines(each)] for each in chapter.tables if each.rows]
+        blocks += [
+            [each.title.upper(), *table_lines(each.in_unit(design.pressure_unit))]
+            for each in chapter.tables
+            if each.rows
+        ]
     return blocks
 
 
@@ -64,7 +78,8 @@ def _titled(shown: Table, most: int) -> list[str]:
         return []
     more = len(shown.rows) - most
     rest = [f"AND {more:,} MORE, WHICH THE JSON AND THE TABLES HOLD"] * (more > 0)
-    return [shown.title.upper(), *table_lines(shown._replace(rows=shown.rows[:most])), *rest]
+    first = table_lines(shown._replace(rows=shown.rows[:most]))
+    return [shown.title.upper(), *wrapped([shown.note], indent=2), *first, *rest]
 
 
 def table_lines(shown: Table) -> list[str]:
@@ -134,11 +149,15 @@ def _works(design: Design) -> list[str]:
     return [*table(columns, lines), summary] if lines else ["NO WORK IS NEEDED", summary]
 
 
+def _margin_of(design: Design) -> str:
+    return "HEAD" if design.pressure_unit.is_head else "PRESSURE"
+
+
 def _cases(design: Design) -> list[str]:
-    length, _ = _units(design)
+    (length, _), unit = _units(design), design.pressure_unit
     columns = [
         Column("CASE", "A16"),
-        Column(f"LEAST HEAD\nMARGIN ({length})", "F13.3"),
+        Column(f"LEAST {_margin_of(design)}\nMARGIN ({unit.name.upper()})", "F13.3"),
         Column("AT\nNODE", "A6"),
         Column("AT\nHOUR", "A6"),
         Column(f"GREATEST\nVELOCITY ({length}/S)", "F17.3"),
@@ -153,7 +172,7 @@ def _cases(design: Design) -> list[str]:
     lines: list[list[Cell]] = [
         [
             printable(case.name),
-            case.min_margin,
+            None if case.min_margin is None else case.min_margin * unit.per_head,
             printable(case.node or ""),
             elapsed(case.hour * SECONDS_PER_HOUR),
             case.max_velocity,
@@ -224,7 +243,7 @@ def _last_word(design: Design) -> list[str]:
     lines += wrapped([verdict.reservation.upper()] if verdict.reservation else [], indent=2)
     lines += wrapped(first_faults(design)[: 1 if design.is_audit else None], indent=2)
     if audit.min_margin is not None:
-        margin = f"{audit.min_margin:z.3f} {audit.unit.upper()}"
+        margin = design.pressure_unit.words(audit.min_margin, "z.3f").upper()
         where = printable(f"AT NODE {audit.node} ({verdict.tightest_when})")
-        lines.append(f"  LEAST HEAD MARGIN {margin}, {where}")
+        lines.append(f"  LEAST {_margin_of(design)} MARGIN {margin}, {where}")
     return lines

@@ -103,12 +103,12 @@ def node_results(design: Design) -> Table:
         Field("id", "Node"),
         Field("kind", "Kind"),
         Field("elevation", "Elevation", unit, 2),
-        Field(f"present_least_{key}", "Least before", unit, 2),
-        Field(f"least_{key}", f"Least {name}", unit, 2),
+        Field(f"present_least_{key}", "Least before", unit, 2, is_pressure=True),
+        Field(f"least_{key}", f"Least {name}", unit, 2, is_pressure=True),
         Field("least_when", "When"),
-        Field(f"greatest_{key}", f"Greatest {name}", unit, 2),
+        Field(f"greatest_{key}", f"Greatest {name}", unit, 2, is_pressure=True),
         Field("greatest_when", "When"),
-        Field("margin", "Least margin", unit, 3),
+        Field("margin", "Least margin", unit, 3, is_pressure=True),
         Field("margin_when", "When"),
     ]
     rows: list[list[Cell]] = [
@@ -167,23 +167,6 @@ def pipe_results(design: Design) -> Table:
     return table._replace(rows=rows).without("kind")
 
 
-def deficiency_tables(design: Design) -> list[Table]:
-    """Those that count, and those that are excused."""
-    fields = [
-        Field("limit", "Limit"),
-        Field("id", "At"),
-        Field("case", "Case"),
-        Field("hour", "Hour"),
-        Field("value", "Found", digits=2),
-        Field("required", "Required", digits=2),
-        Field("margin", "Margin", digits=3),
-        Field("unit", "Unit"),
-    ]
-    titles = "Deficiencies, worst first", "Deficiencies that are no worse than before the works"
-    both = zip(titles, (design.deficiencies, design.standing_deficiencies), strict=True)
-    return [_with_clock(Table.of(title, fields, found), "hour") for title, found in both]
-
-
 def tank_levels(design: Design) -> Table:
     unit = design.units.length
     fields = [
@@ -193,27 +176,29 @@ def tank_levels(design: Design) -> Table:
         Field("start", "Start", unit, 2),
         Field("least", "Least", unit, 2),
         Field("least_hour", "When"),
+        Field("greatest", "Greatest", unit, 2),
         Field("final", "End", unit, 2),
+        Field("turnover", "Turnover", "of its contents a day", 2),
         Field("present_least", "Least before", unit, 2),
         Field("present_final", "End before", unit, 2),
     ]
-    return _with_clock(Table.of("Tank levels, above the floor", fields, design.tanks), "least_hour")
+    return with_clock(Table.of("Tank levels, above the floor", fields, design.tanks), "least_hour")
 
 
 def cases(design: Design) -> Table:
     unit = design.units.length
     fields = [
         Field("name", "Case"),
-        Field("min_margin", "Least margin", unit, 3),
+        Field("min_margin", "Least margin", unit, 3, is_pressure=True),
         Field("node", "At node"),
         Field("hour", "At hour"),
         Field("max_velocity", "Greatest velocity", f"{unit}/s", 2),
         Field("pipe", "In pipe"),
     ]
-    return _with_clock(Table.of("Cases", fields, design.loadings), "hour")
+    return with_clock(Table.of("Cases", fields, design.loadings), "hour")
 
 
-def _with_clock(table: Table, key: str) -> Table:
+def with_clock(table: Table, key: str) -> Table:
     """The table with the hours of one column written as times."""
     at = [field.key for field in table.fields].index(key)
     rows = [

@@ -29,9 +29,31 @@ def all_figures(design: Design) -> list[Figure]:
         *[Figure("Total cost", design.total_cost, design.cost_basis * design.is_audit)]
         * design.is_priced,
         *design.figures,
+        *_in_hand(design),
         *_energy(design),
         *_bound(design),
     ]
+
+
+def _in_hand(design: Design) -> Iterator[Figure]:
+    if headroom := design.headroom:
+        fault = headroom.limited_by
+        then = (
+            f"; then, {fault.limit} at"
+            if fault and fault.id
+            else f"; then, {fault.limit}"
+            if fault
+            else " or more"
+        )
+        yield Figure(
+            "Headroom", 100 * headroom.growth, f"% more demand{then}", 0, fault.id if fault else ""
+        )
+    elif design.is_audit and design.deficiencies:
+        yield Figure("Headroom", None, "none, for a limit fails already")
+    if age := design.water_age:
+        oldest = f"{age.greatest:,.1f}" + " or more" * (not age.is_settled)
+        note = f"hours on average; the oldest is {oldest}, at"
+        yield Figure("Water age", age.mean, note, 1, age.node)
 
 
 def _energy(design: Design) -> Iterator[Figure]:

@@ -8,7 +8,7 @@ from cardio.epanet.edit import Segment as Segment
 from cardio.epanet.inpfile import InpFile
 from cardio.network import Network
 from legacy_ports.hydraulics import Audit
-from legacy_ports.results.condition import Deficiency
+from legacy_ports.results.condition import Deficiency, Headroom, Hydrant, Outage, PumpDuty, WaterAge
 from legacy_ports.results.exhibits import Chapter, Figure, Table
 from legacy_ports.results.network import NetworkResults
 from legacy_ports.results.operation import Energy, LoadingResult, Operation, TankLevels
@@ -134,13 +134,19 @@ class Design(NetworkResults):
         Those that are excused because the network had them before the works.
     loadings : tuple of LoadingResult
     tanks : tuple of TankLevels
+    pumps : tuple of PumpDuty
+    headroom : Headroom or None
+    water_age : WaterAge or None
+    hydrants : tuple of Hydrant
+    outages : tuple of Outage
+        These four come from an audit, the last two if they were asked for.
     energy : Energy or None
         None without pumps.
     operation, present_operation : Operation or None
         None unless the network was run over time.
     bound : CostBound or None
         None unless one was sought.
-    figures, chapters, inputs, bill_notes, repeatability
+    figures, chapters, inputs, hydrant_terms, bill_notes, repeatability
         What else the listing and the page show.
     data : dict
         What else the JSON holds.
@@ -166,6 +172,12 @@ class Design(NetworkResults):
     standing_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     loadings: tuple[LoadingResult, ...] = field(default=(), repr=False)
     tanks: tuple[TankLevels, ...] = field(default=(), repr=False)
+    pumps: tuple[PumpDuty, ...] = field(default=(), repr=False)
+    headroom: Headroom | None = field(default=None, repr=False)
+    water_age: WaterAge | None = field(default=None, repr=False)
+    hydrants: tuple[Hydrant, ...] = field(default=(), repr=False)
+    hydrant_terms: str = field(default="", repr=False)
+    outages: tuple[Outage, ...] = field(default=(), repr=False)
     energy: Energy | None = field(default=None, repr=False)
     operation: Operation | None = field(default=None, repr=False)
     present_operation: Operation | None = field(default=None, repr=False)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
+from cardio.sizing.quantities import PressureUnit
+
 Point = tuple[float, float]
 Cell = float | str | None
 
@@ -25,6 +27,7 @@ class Field(NamedTuple):
     heading: str
     unit: str = ""
     digits: int | None = None
+    is_pressure: bool = False  # its cells are heads, which may be shown in another unit
 
 
 class Table(NamedTuple):
@@ -51,6 +54,25 @@ class Table(NamedTuple):
         rows = [[row[at] for at in kept] for row in self.rows]
         return self._replace(fields=[self.fields[at] for at in kept], rows=rows)
 
+    def in_unit(self, unit: PressureUnit) -> "Table":
+        """The table with its pressures in this unit."""
+
+        def shown(field: Field) -> Field:
+            heading = field.heading.replace("pressure head", unit.noun)
+            return field._replace(heading=heading, unit=unit.name) if field.is_pressure else field
+
+        rows = [
+            [
+                cell * unit.per_head
+                if field.is_pressure and isinstance(cell, int | float)
+                else cell
+                for field, cell in zip(self.fields, row, strict=True)
+            ]
+            for row in self.rows
+        ]
+        note = self.note.replace("pressure head", unit.noun)
+        return Table(self.title, list(map(shown, self.fields)), rows, note)
+
     def without_blank_columns(self) -> "Table":
         columns = enumerate(self.fields)
         return self.without(*(f.key for at, f in columns if all(r[at] is None for r in self.rows)))
@@ -60,7 +82,7 @@ class Series(NamedTuple):
     """Each back end has a style for each `role`."""
 
     name: str
-    role: Literal["after", "before", "limit", "points", "chosen"]
+    role: Literal["after", "before", "limit", "ground", "points", "chosen"]
     points: Sequence[Point]
 
     @property
@@ -74,6 +96,7 @@ class Chart(NamedTuple):
     y_label: str
     series: Sequence[Series]
     over_time: bool = True
+    from_zero: bool = False  # whether the upright axis must start there
 
 
 class Chapter(NamedTuple):

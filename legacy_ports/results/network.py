@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cardio.network import Units
+from cardio.sizing.quantities import PressureUnit
 from legacy_ports.results.exhibits import Field, Point, Table, flow_digits
 
 
@@ -79,6 +80,8 @@ class NetworkResults:
         Whether the positions say nothing of where the nodes lie.
     other_diameter_unit : str or None
         That of the bores, if it is not the one in `units`.
+    other_pressure_unit : PressureUnit or None
+        That in which listings, pages and pictures show pressures. The results hold heads.
     """
 
     title: str = field(repr=False)
@@ -88,6 +91,12 @@ class NetworkResults:
     has_ground: bool = field(default=True, repr=False)
     is_schematic: bool = field(default=False, repr=False)
     other_diameter_unit: str | None = field(default=None, repr=False)
+    other_pressure_unit: PressureUnit | None = field(default=None, repr=False)
+
+    @property
+    def pressure_unit(self) -> PressureUnit:
+        """In which pressures are shown."""
+        return self.other_pressure_unit or PressureUnit(self.units.length)
 
     @property
     def nodes(self) -> tuple[NodeResult, ...]:
@@ -116,9 +125,9 @@ class NetworkResults:
             Field("id", "Junction"),
             Field("elevation", "Elevation", unit, 2),
             Field("demand", "Demand", self.units.name, flow_digits(n.demand for n in self.nodes)),
-            Field("required_pressure", "Required", unit, 2),
-            Field("least_pressure", "Least", unit, 3),
-            Field("greatest_pressure", "Greatest", unit, 3),
-            Field("margin", "Margin", unit, 3),
+            Field("required_pressure", "Required", unit, 2, is_pressure=True),
+            Field("least_pressure", "Least", unit, 3, is_pressure=True),
+            Field("greatest_pressure", "Greatest", unit, 3, is_pressure=True),
+            Field("margin", "Margin", unit, 3, is_pressure=True),
         ]
         return Table.of("Junctions, and their pressure heads", fields, self.nodes)

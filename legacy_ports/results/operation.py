@@ -35,7 +35,10 @@ class LoadingResult:
 
 @dataclass(frozen=True, slots=True)
 class TankLevels:
-    """A tank's levels above its floor, over the span."""
+    """A tank's levels above its floor, over the span.
+
+    `turnover` is what flows out of it in a day, as a share of its mean contents.
+    """
 
     id: str
     min_level: float
@@ -46,6 +49,8 @@ class TankLevels:
     final: float
     present_least: float | None
     present_final: float | None
+    greatest: float
+    turnover: float
 
 
 @dataclass(frozen=True, slots=True)

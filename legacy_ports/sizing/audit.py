@@ -1,6 +1,7 @@
 """The last word on a design: EPANET runs the very file that the user will get, in every case."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from cardio.epanet.inpfile import InpFile
 from legacy_ports.sizing.cases import DesignCase
@@ -24,6 +25,7 @@ class Audited:
     system: PipeSystem
     run: Hydraulics | None
     links: tuple[tuple[str, ...], ...] = ()
+    twins: Mapping[str, str] = field(default_factory=dict)  # by their parents' IDs
 
     @property
     def shortfall(self) -> float:
@@ -33,26 +35,31 @@ class Audited:
 def audit_layout(problem: SizingProblem, layout: Layout) -> Audited:
     file, twins = sized_file(problem, layout)
     with CaseRunner(file, problem.cases, problem.most_steps) as runner:
-        system = pipe_system(runner.described, file.name)
+        system = _system(problem, runner, file)
         links = _links_of(problem, system, layout, twins)
-        run = _run(runner, system, _pipe_work(problem, system, layout, links), twins)
-    return Audited(file, problem.on(system), system, run, links)
+        run = run_cases(runner, system, _pipe_work(problem, system, layout, links), twins)
+    return Audited(file, problem.on(system), system, run, links, twins)
 
 
 def audit_as_is(problem: SizingProblem, file: InpFile) -> Audited:
     """A file with the problem's own nodes and links, as it stands."""
     with CaseRunner(file, problem.cases, problem.most_steps) as runner:
-        system = pipe_system(runner.described, file.name)
+        system = _system(problem, runner, file)
         work = unsized_work(system)
         in_service = problem.sized[~system.closed[problem.sized]]
         work.built[problem.sized] = system.diameter[problem.sized] >= problem.options.placeholder
         work.fastest[~work.built] = 0.0
         work.slowest[in_service] = work.fastest[in_service]
-        return Audited(file, problem, system, _run(runner, system, work, {}))
+        return Audited(file, problem, system, run_cases(runner, system, work, {}))
 
 
-def _run(
-    runner: CaseRunner, system: PipeSystem, pipes: PipeWork, twins: dict[str, str]
+def _system(problem: SizingProblem, runner: CaseRunner, file: InpFile) -> PipeSystem:
+    system = pipe_system(runner.described, file.name)
+    return replace(system, stated_pressure=problem.system.stated_pressure)
+
+
+def run_cases(
+    runner: CaseRunner, system: PipeSystem, pipes: PipeWork, twins: Mapping[str, str]
 ) -> Hydraulics | None:
     def closures(case: DesignCase) -> list[str]:
         name = case.closed_link or ""

@@ -116,7 +116,7 @@ def given_limits(problem: SizingProblem) -> list[Limit]:
     if any(product.max_pressure_head for product in asked.costs):
         words = "the pressure class of each product laid that has one, at both its ends"
         if surge := surge_allowance(system, asked):
-            words += f", with {round(surge, 2):g} {unit} added for surge"
+            words += f", with {system.pressure_unit.briefly(surge)} added for surge"
         starts, ends = graph.start[pipes], graph.end[pipes]
         limits.append(PressureClass(system, starts, intact, "start", surge, checked=(words,)))
         limits.append(PressureClass(system, ends, intact, "end", surge))
@@ -129,8 +129,8 @@ def _greatest_checks(problem: SizingProblem) -> Iterator[str]:
     where = "every junction" + " with a demand" * asked.demand_nodes_only
     for prefix, applies in {"": True, "fire_": asked.has_fires, "outage_": asked.outages}.items():
         if applies and (head := values.get(f"{prefix}max_pressure")) is not None:
-            most = f"{round(head, 2):g} {system.units.length}"
-            yield f"a pressure head of at most {most} at {where}{_WHEN[prefix]}"
+            most = system.pressure_unit.briefly(head)
+            yield f"a {system.pressure_unit.noun} of at most {most} at {where}{_WHEN[prefix]}"
 
 
 def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
@@ -138,7 +138,7 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
 
     def head(pressure: float | str | None) -> str:
         value = as_head(system, EMERGENCY_PRESSURE if pressure is None else pressure)
-        return f"a pressure head of at least {round(value, 2):g} {system.units.length}"
+        return f"a {system.pressure_unit.noun} of at least {system.pressure_unit.briefly(value)}"
 
     own = ", or by a factor of their own"
     if asked.has_growth:

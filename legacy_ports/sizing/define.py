@@ -63,6 +63,7 @@ def pose(
     refuse_unsound(system)
     asked.quantities(system.units, system.specific_gravity)  # refuses any that is unsound
     system = replace(system, least_span=design_cases.least_span(system, asked))
+    system = replace(system, stated_pressure=asked.stated_pressure)
     sized = offers.sized_links(system, asked) if sizing else np.zeros(0, np.intp)
     options = offers.pipe_options(system, sized, asked) if sizing else offers.no_options(system)
     is_reopened = offers.reopened(system, sized, asked) if sizing else np.zeros(0, np.bool_)

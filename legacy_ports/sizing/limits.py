@@ -14,6 +14,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkState
 from cardio.network.graph import Flags, Floats, Indices
+from cardio.sizing.quantities import PressureUnit
 from cardio.wording import listed
 from legacy_ports.sizing.run import Hydraulics, PipeWork, Quantity
 from legacy_ports.sizing.system import PipeSystem
@@ -97,7 +98,11 @@ class Limit(ABC):
     def _pressure(self, run: Hydraulics, instant: int, at: int) -> str:
         node = self.places[at]
         pressure = run.heads[instant, node] - self.system.elevations[node]
-        return f"{pressure:,.3f} {self.system.units.length}"
+        return self._unit.words(pressure)
+
+    @property
+    def _unit(self) -> PressureUnit:
+        return self.system.pressure_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +120,7 @@ class HeadLimit(Limit):
         return 0.0, self.sense
 
     def _gap(self, margin: float) -> str:
-        return f"{-margin:,.3f} {self.system.units.length}"
+        return self._unit.words(-margin)
 
 
 class MinPressure(HeadLimit):
@@ -129,7 +134,7 @@ class MinPressure(HeadLimit):
             cause = f", with {listed('tank', names)} empty" if names else " by closed links"
             return f"node {self.place_id(at)} cut off from every source{cause}"
         return (
-            f"node {self.place_id(at)} {self._gap(margin)} below its least pressure head,"
+            f"node {self.place_id(at)} {self._gap(margin)} below its least {self._unit.noun},"
             f" at {self._pressure(run, instant, at)}"
         )
 
@@ -140,7 +145,7 @@ class MaxPressure(HeadLimit):
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         return (
-            f"node {self.place_id(at)} {self._gap(margin)} above its greatest pressure head,"
+            f"node {self.place_id(at)} {self._gap(margin)} above its greatest {self._unit.noun},"
             f" at {self._pressure(run, instant, at)}"
         )
 
@@ -204,7 +209,8 @@ class PressureClass(PipeLimit):
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         node, rating = self.system.node_ids[self.places[at]], run.pipes.rating[self.owners[at]]
         pressure = self._pressure(run, instant, at)
-        limit = f"{rating + self.surge:g}" + f" less {self.surge:.4g} for surge" * bool(self.surge)
+        bears, surge = (self._unit.per_head * head for head in (rating + self.surge, self.surge))
+        limit = f"{bears:.4g}" + f" less {surge:.4g} for surge" * bool(surge)
         return f"pipe {self.place_id(at)} at {pressure} by node {node}, over its class of {limit}"
 
 

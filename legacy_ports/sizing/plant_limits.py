@@ -8,6 +8,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkState
 from cardio.network.graph import Flags, Floats
+from cardio.sizing.quantities import PressureUnit
 from legacy_ports.sizing.limits import EMPTY, RATIO_WEIGHT, HeadLimit, Limit, Terms
 from legacy_ports.sizing.run import Course, Hydraulics, PipeWork
 from legacy_ports.sizing.system import PipeSystem
@@ -25,6 +26,10 @@ class TankLimit(HeadLimit):
         for case, course in run.courses.items():
             allowances[run.case == case] = self._in_span(case, course)
         return allowances
+
+    @property
+    def _unit(self) -> PressureUnit:
+        return PressureUnit(self.system.units.length)
 
     @abstractmethod
     def _in_span(self, case: int, course: Course) -> Floats:

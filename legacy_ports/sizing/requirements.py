@@ -354,6 +354,12 @@ class Requirements(Declared):
         return self.ageing != 1 or len(self.local_ageing) > 0
 
     @property
+    def stated_pressure(self) -> float | str | None:
+        """The first pressure that is the user's own: results are worded in its unit."""
+        given = (self.min_pressure, self.fire_pressure, self.outage_pressure)
+        return next((each for each in given if each not in (None, EMERGENCY_PRESSURE)), None)
+
+    @property
     def instants_only(self) -> bool:
         """Whether the user has asked for steady states in place of a run over time."""
         return self.steady or (len(self.hours) > 0 and self.duration is None)

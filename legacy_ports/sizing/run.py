@@ -49,6 +49,8 @@ class Course(NamedTuple):
     telling_flows: Floats  # [step, link], of the links whose flow varies most
     switches: Indices  # [step, link]: the states of the links that can change theirs
     kept: Indices
+    pump_flows: Floats  # [step, pump]
+    pump_lifts: Floats
 
     def daily(self, rates: Floats) -> Floats:
         """What hourly rates [step, ...] come to in a mean day."""

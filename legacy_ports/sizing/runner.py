@@ -23,11 +23,13 @@ class CaseRunner(ExitStack):
 
     def __init__(self, file: InpFile, cases: Sequence[DesignCase], most_steps: int) -> None:
         super().__init__()
-        self._cases, self._most_steps = cases, most_steps
+        self.cases, self._most_steps = cases, most_steps
         self.engines = [self.enter_context(Engine(file))]
         self.engines[0].meet_demands_in_full()
         if any(case.pressure_driven for case in cases):
             self.engines.append(self.enter_context(Engine(file)))
+        self.least_heads: Floats | None = None  # of the tanks, in the last run's first span
+        self.at_peak: Positions | None = None
         self.described = self.engines[0].description
         times = (case.seconds for case in cases if case.is_emergency)
         self._peak = next(times, None) if self.described.controlled.any() else None
@@ -39,9 +41,8 @@ class CaseRunner(ExitStack):
         tanks and the controlled links as the first case, if that is a span, has had them.
         """
         parts: list[Instants | None] = []
-        least_heads: Floats | None = None
-        at_peak: Positions | None = None
-        for number, case in enumerate(self._cases):
+        self.least_heads = self.at_peak = None
+        for number, case in enumerate(self.cases):
             engine = self.engines[case.pressure_driven]
             if case.duration:
                 with ExitStack() as undo:
@@ -50,11 +51,11 @@ class CaseRunner(ExitStack):
                     span = run_span(engine, number, case, self._most_steps, peak=peak, haste=haste)
                 parts.append(span and span.instants)
                 if span and not number:
-                    least_heads = span.instants.courses[0].tank_heads.min(axis=0)
-                    at_peak = span.at_peak
+                    self.least_heads = span.instants.courses[0].tank_heads.min(axis=0)
+                    self.at_peak = span.at_peak
             else:
                 for closed in closures(case) if case.kind == "outage" else [None]:
-                    parts.append(self._instant(engine, number, closed, least_heads, at_peak))
+                    parts.append(self._instant(engine, number, closed))
             if any(part is None for part in parts[-2:]):
                 return None
         return _joined([part for part in parts if part])
@@ -64,15 +65,13 @@ class CaseRunner(ExitStack):
         engine: Engine,
         number: int,
         closed: str | None,
-        least_heads: Floats | None,
-        at_peak: Positions | None,
     ) -> Instants | None:
-        case = self._cases[number]
+        case = self.cases[number]
         link = NONE if closed is None else self.described.link_numbers[closed]
         with ExitStack() as undo:
-            impose(engine, case, link, undo, least_heads)
+            impose(engine, case, link, undo, self.least_heads)
             try:
-                solution = engine.steady(positions=at_peak if case.is_emergency else None)
+                solution = engine.steady(positions=self.at_peak if case.is_emergency else None)
             except EngineError:
                 return None
             power = engine.pump_power()

@@ -126,6 +126,7 @@ class _Record:
     seconds: list[Indices] = field(default_factory=list)
     power: list[Floats] = field(default_factory=list)
     series: list[tuple[Floats, Floats, Floats, NDArray[np.int8]]] = field(default_factory=list)
+    duties: list[tuple[Floats, Floats]] = field(default_factory=list)
     telling: Indices | None = None
     alarm_steps: Counter[tuple[str, str]] = field(default_factory=Counter)
     first_steps: dict[tuple[str, str], int] = field(default_factory=dict)
@@ -159,8 +160,9 @@ class _Record:
         hours = np.diff(seconds, append=seconds[-1]) / SECONDS_PER_HOUR
         weights = hours * np.where(seconds >= self.periodic[0], self.periodic[1], 1)
         tank_heads, inflows, telling, switches = map(np.concatenate, zip(*self.series, strict=True))
+        duties = map(np.concatenate, zip(*self.duties, strict=True))
         course = Course(
-            seconds, hours, weights, tank_heads, inflows, power, telling, switches, numbers
+            seconds, hours, weights, tank_heads, inflows, power, telling, switches, numbers, *duties
         )
         alarms = tuple(
             Alarm(self.case, *subject, int(numbers.searchsorted(step)), self.alarm_steps[subject])
@@ -189,6 +191,9 @@ class _Record:
         inflows = steps.flows[:, at_tanks] @ fills[at_tanks]
         switches = steps.status[:, at_tanks | network.controlled | ~network.is_plain_pipe]
         self.series.append((steps.heads[:, tanks], inflows, steps.flows[:, self.telling], switches))
+        pumps = [pump.link for pump in network.pumps]
+        lifts = steps.heads[:, end[pumps]] - steps.heads[:, start[pumps]]
+        self.duties.append((steps.flows[:, pumps], lifts))
         steps = _joined([self.picked, steps]) if self.picked else steps
         self.picked = (
             steps if keep_all else _Steps._make(each[self._extremes(steps)] for each in steps)

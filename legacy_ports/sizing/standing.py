@@ -149,7 +149,7 @@ def _head_limits(
 
     rise = DISCHARGE_RISE * metre
     is_forced = (kinds == "normal") & is_free & np.isfinite(highest)
-    words = f"no pump outlet or inflow over {DISCHARGE_RISE:g} m higher than {then}"
+    words = f"no pump outlet or inflow over {system.pressure_unit.briefly(rise)} higher than {then}"
     yield head_limit(DischargeRise, system, np.where(is_forced, highest + rise, np.inf), words)
 
 

@@ -13,6 +13,7 @@ from cardio.errors import InputError
 from cardio.network import DarcyWeisbach, PowerLaw, Units
 from cardio.network.graph import Flags, Floats, Graph, Indices
 from cardio.network.units import METRES_PER_FOOT
+from cardio.sizing.quantities import PressureUnit, pressure_unit
 from legacy_ports.hydraulics.headloss import Friction, friction, minor_resistance, velocity
 from legacy_ports.sizing.schedule import Schedule, schedule_of
 
@@ -50,6 +51,11 @@ class PipeSystem:
     roughness: Floats
     minor_loss: Floats
     least_span: int = 0  # seconds in which the peak is sought, if the file's duration is shorter
+    stated_pressure: float | str | None = None  # one of the user's, in whose unit all are worded
+
+    @cached_property
+    def pressure_unit(self) -> PressureUnit:
+        return pressure_unit(self.stated_pressure, self.units, self.specific_gravity)
 
     @property
     def node_numbers(self) -> Mapping[str, int]:

@@ -23,7 +23,7 @@ from legacy_ports import hydraulics
 from legacy_ports.common.tables import Column, table
 from legacy_ports.kinney import lakmlp
 from legacy_ports.lp import ORIGINAL, highs, simplx
-from tests.benchmarks import large, lpg
+from tests.benchmarks import hydrants, large, lpg
 from tests.benchmarks.measure import Cost, call, medians, process
 from tests.hydraulics.networks import grid
 from tests.kinney.decks import example_prices, random_system
@@ -111,6 +111,14 @@ def linear_method(scratch, options):
             yield Race(
                 f"linear method, {pipes:,} pipes", run, ("EPANET", call(epanet)), repeats, ratio
             )
+
+
+def fire_capacity(scratch, options):
+    for junctions, repeats, ratio, stride in ((1_000, 5, 1, 1), (10_000, 1, 1 / 3, 20)):
+        (path := scratch / "streets.inp").write_text(hydrants.streets(junctions))
+        run = process(PIPEDECK, "audit", path, "--fire-capacity", "--max-velocity", "9")
+        peer = ("bisection", hydrants.timed(path, stride))
+        yield Race(f"fire capacity, {junctions:,} junctions", run, peer, repeats, ratio)
 
 
 def batch(scratch, options):
@@ -202,7 +210,7 @@ def gradient_search(scratch, options):
 
 
 WORK = (small_decks, kinney, simplex, linear_method, gradient_search, batch, long_batch)
-WORK += (large_decks, large_networks, studies, reproduce)
+WORK += (large_decks, large_networks, studies, fire_capacity, reproduce)
 GROUPS = {group.__name__: group for group in WORK}
 COLUMNS = {
     "work": "A",

@@ -17,7 +17,7 @@ class Ages(NamedTuple):
     demands: Floats
 
 
-def water_ages(project: ToolkitProject, duration: int, max_steps: int) -> Ages:
+def water_ages(project: ToolkitProject, duration: int, max_steps: int, since: int) -> Ages:
     """All water starts new, unless the file itself tracks ages and gives some to start from."""
     call = project.call
     if call("getqualtype")[0] != EN.AGE:
@@ -33,10 +33,22 @@ def water_ages(project: ToolkitProject, duration: int, max_steps: int) -> Ages:
         for _ in range(max_steps):
             _, time = project.solve_step()
             call("runQ")
-            steps.append((time, project.node_values(EN.QUALITY), project.node_values(EN.DEMAND)))
+            if time >= since:
+                steps.append(
+                    (time, project.node_values(EN.QUALITY), project.node_values(EN.DEMAND))
+                )
             if call("nextH") <= 0:
                 break
             call("nextQ")
     finally:
         call("closeQ")
-    return Ages._make(map(np.array, zip(*steps, strict=True)))
+    return Ages._make(map(np.array, zip(*steps, strict=True) if steps else ((), (), ())))
+
+
+def repeat_timers(project: ToolkitProject, period: int, duration: int) -> None:
+    """Have each control at an elapsed time within `period` act again in every later one."""
+    for number in range(1, project.call("getcount", EN.CONTROLCOUNT) + 1):
+        kind, link, setting, node, time = project.call("getcontrol", number)
+        if kind == EN.TIMER and time <= period and project.call("getcontrolenabled", number):
+            for later in range(int(time) + period, duration, period):
+                project.call("addcontrol", kind, link, setting, node, later)

@@ -50,6 +50,11 @@ class SteadySolution:
     def balanced(self) -> bool:
         return self._warned is None or self._warned.convergence is not WarningKind.UNBALANCED
 
+    @property
+    def is_stable(self) -> bool:
+        """Whether it converged without EPANET's having to freeze the links' states."""
+        return self._warned is None or self._warned.convergence is None
+
     @cached_property
     def states(self) -> NDArray[np.int8]:
         return link_states(self._statuses, self.flows)

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from cardio.epanet.engine.age import Ages, water_ages
+from cardio.epanet.engine.age import Ages, repeat_timers, water_ages
 from cardio.epanet.engine.describe import describe
 from cardio.epanet.engine.description import LinkKind
 from cardio.epanet.engine.diagnosis import WarnedStep, WarningKind
@@ -289,10 +289,19 @@ class Engine:
             max_steps -= part.times.size
             yield part
 
-    def water_ages(self, duration: int, max_steps: int = MAX_STEPS) -> Ages:
-        """The age of the water at every hydraulic step of a run from time 0."""
+    def water_ages(self, duration: int, max_steps: int = MAX_STEPS, since: int = 0) -> Ages:
+        """The age of the water at every hydraulic step, from `since`, of a run from time 0."""
         self._has_flows = False
-        return water_ages(self._project, duration, max_steps)
+        return water_ages(self._project, duration, max_steps, since)
+
+    def set_age_precision(self, seconds: int, hours: float) -> None:
+        """Move the water at this step, and merge parcels whose ages differ by less than `hours`."""
+        self._project.call("settimeparam", EN.QUALSTEP, seconds)
+        self._project.call("setoption", EN.TOLERANCE, hours)
+
+    def repeat_timers(self, period: int, duration: int) -> None:
+        """Have the controls at elapsed times act again in every `period`, for good."""
+        repeat_timers(self._project, period, duration)
 
     def _go_on(self, duration: int, steps: int, stop: StopTest | None) -> tuple[Timeline, bool]:
         """So many more steps at most, and whether the run goes on after them."""

@@ -1,7 +1,6 @@
 """pipedeck audit: what is wrong with an EPANET network."""
 
 import argparse
-from dataclasses import asdict
 
 from cardio.epanet import read_inp_file
 from cardio.wording import counted
@@ -12,7 +11,9 @@ from legacy_ports.cli.network_input import network_file
 from legacy_ports.cli.options import InputPath, add_handover, add_network_tables, add_outputs
 from legacy_ports.cli.output import Output
 from legacy_ports.cli.sized import output_of
-from legacy_ports.results import Design
+from legacy_ports.render.condition import deficiency_records
+from legacy_ports.render.data import rows
+from legacy_ports.render.exports import as_csv
 from legacy_ports.sizing.requirements import Requirements
 
 EXAMPLE = "pipedeck audit fixtures/design/town.inp --min-pressure 25m"
@@ -29,10 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BEFORE.inp",
         help="the network before the works; with --costs, the difference is priced",
     )
+    parser.add_argument(
+        "--fire-capacity",
+        action="store_true",
+        help="find the flow that each junction can give at --fire-pressure",
+    )
     add_study(parser)
     add_options(parser, Requirements)
     add_outputs(parser, "plot", "csv")
-    add_handover(parser)
+    add_handover(parser, audit=True)
     add_network_tables(parser)
     parser.set_defaults(inp=None)
 
@@ -42,15 +48,13 @@ def run(args: argparse.Namespace) -> Output:
     options = given_options(args, Requirements, network)
     against = None if args.against is None else read_inp_file(args.against)
     with errors_naming_flags(_NAMED_IN_MESSAGES):
-        result = audit(network, against=against, **options)
-    output = output_of(args, result, _rows)._replace(
-        warnings=[naming_flags(warning, _NAMED_IN_MESSAGES) for warning in result.warnings]
+        result = audit(network, against=against, fire_capacity=args.fire_capacity, **options)
+    output = output_of(args, result, rows)._replace(
+        rows=None,
+        files={args.csv: as_csv(deficiency_records(result))} if args.csv else {},
+        warnings=[naming_flags(warning, _NAMED_IN_MESSAGES) for warning in result.warnings],
     )
     if not result.deficiencies:
         return output
     count = counted(len(result.deficiencies), "deficiency", "deficiencies")
     return output._replace(failure=f"{count}; the worst is {result.deficiencies[0].text}")
-
-
-def _rows(result: Design) -> list[dict[str, object]]:
-    return [asdict(each) for each in result.deficiencies]

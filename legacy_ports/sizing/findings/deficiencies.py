@@ -46,6 +46,7 @@ def _deficiency(audited: Audited, run: Hydraulics, breach: Breach) -> Deficiency
         return found
     value, required = float(reading.value), round(float(reading.required), 9)
     margin = -abs(value - required)
+    found = replace(found, is_pressure=limit.quantity == "head" and not limit.is_erratic)
     return replace(found, value=value, required=required, margin=margin, unit=reading.unit)
 
 

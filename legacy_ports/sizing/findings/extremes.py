@@ -19,6 +19,7 @@ from legacy_ports.results import (
     Work,
 )
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR
+from legacy_ports.sizing.findings.plant import turnovers
 from legacy_ports.sizing.limits import RATIO_WEIGHT, MaxPressure, MinPressure
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
@@ -206,13 +207,13 @@ def operation(problem: SizingProblem, run: Hydraulics | None) -> Operation | Non
 
 
 def by_tank(
-    problem: SizingProblem, after: Operation | None, before: Operation | None
+    run: Hydraulics, after: Operation | None, before: Operation | None
 ) -> tuple[TankLevels, ...]:
     if after is None:
         return ()
     tanks = []
-    for tank in problem.system.described.tanks:
-        name = problem.system.node_ids[tank.node]
+    for tank, turnover in zip(run.system.described.tanks, turnovers(run), strict=True):
+        name = run.system.node_ids[tank.node]
         levels, present = after.tank_levels[name], before.tank_levels.get(name) if before else None
         summary = TankLevels(
             id=name,
@@ -224,6 +225,8 @@ def by_tank(
             final=levels[-1],
             present_least=min(present) if present else None,
             present_final=present[-1] if present else None,
+            greatest=max(levels),
+            turnover=turnover,
         )
         tanks.append(summary)
     return tuple(tanks)

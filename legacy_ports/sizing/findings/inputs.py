@@ -30,7 +30,7 @@ def _catalogue_table(products: Sequence[PipeSize], units: Units) -> Table:
         Field("diameter", "Diameter", units.diameter, 1),
         Field("inner_diameter", "Bore", units.diameter, 1),
         Field("roughness", "Roughness"),
-        Field("class", "Pressure class", units.length, 1),
+        Field("class", "Pressure class", units.length, 1, is_pressure=True),
         Field("unit_cost", "Unit price", f"per {units.length}", 2),
     ]
     rows: list[list[Cell]] = [
@@ -47,8 +47,8 @@ def _catalogue_table(products: Sequence[PipeSize], units: Units) -> Table:
 def _pressure_table(limits: Sequence[PressureLimit], units: Units) -> Table:
     fields = [
         Field("node", "Node"),
-        Field("minimum", "Least pressure head", units.length, 2),
-        Field("maximum", "Greatest pressure head", units.length, 2),
+        Field("minimum", "Least pressure head", units.length, 2, is_pressure=True),
+        Field("maximum", "Greatest pressure head", units.length, 2, is_pressure=True),
     ]
     rows = [(limit.node, limit.minimum, limit.maximum) for limit in limits]
     return Table("Limits by node", fields, rows)
@@ -63,7 +63,7 @@ def _fire_table(fires: Sequence[FireFlow], units: Units) -> Table:
     fields = [
         Field("node", "Node"),
         Field("flow", "Fire flow", units.name, flow_digits(fire.flow for fire in fires)),
-        Field("minimum", "Least pressure head", units.length, 2),
+        Field("minimum", "Least pressure head", units.length, 2, is_pressure=True),
     ]
     return Table("Fires", fields, [(fire.node, fire.flow, fire.min_pressure) for fire in fires])
 

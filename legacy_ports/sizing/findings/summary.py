@@ -9,6 +9,7 @@ from legacy_ports.sizing.findings import extremes
 from legacy_ports.sizing.findings.deficiencies import deficiencies
 from legacy_ports.sizing.findings.inputs import input_tables
 from legacy_ports.sizing.findings.network import audit_of, network_of
+from legacy_ports.sizing.findings.plant import pump_duties
 from legacy_ports.sizing.findings.verdict import verdict
 from legacy_ports.sizing.findings.works import pipes_and_works
 from legacy_ports.sizing.layout import Layout, capital_cost
@@ -42,6 +43,7 @@ def design_of(
         title=audited.file.title,
         method=method,
         units=problem.system.units,
+        other_pressure_unit=problem.system.pressure_unit,
         all_nodes=extremes.by_node(problem, run, margins, before),
         all_links=extremes.by_link(problem, run, works, problem),
         total_cost=capital_cost(problem, layout),
@@ -59,7 +61,8 @@ def design_of(
         sized=sized,
         existing=asked.existing,
         loadings=extremes.by_case(problem, run, margins),
-        tanks=extremes.by_tank(problem, operation, present_operation),
+        tanks=extremes.by_tank(run, operation, present_operation),
+        pumps=pump_duties(run),
         energy=extremes.energy(problem, run, before),
         operation=operation,
         present_operation=present_operation,
