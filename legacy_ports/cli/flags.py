@@ -23,6 +23,7 @@ def errors_naming_flags(arguments: Sequence[str]) -> Iterator[None]:
     except NoSolution as error:
         raise NoSolution(naming_flags(str(error), arguments)) from None
     except InputError as error:
-        if any(problem.file for problem in error.problems):
+        is_of_a_row = re.match(r".*, (line|row) \d+: [\w, ]+: ", str(error))  # it names columns
+        if is_of_a_row or any(problem.file for problem in error.problems):
             raise
         raise InputError(naming_flags(str(error), arguments)) from None
