@@ -14,6 +14,7 @@ from legacy_ports.sizing.findings.extremes import first_least, tightest_instant,
 from legacy_ports.sizing.findings.faults import Breach, breaches, occasion
 from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.limits import HeadLimit, MinPressure, broken
+from legacy_ports.sizing.plant_limits import TankLimit
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 from legacy_ports.sizing.span import CHATTERING, STOPPED
@@ -109,9 +110,9 @@ def _beyond_pipes(
     ]
     if not suspects or (run := ample_run(problem, problem.cases)) is None:
         return [], False
-    system, is_sound = problem.system, _before_any_breakdown(run)
+    system = problem.system
     least = {
-        limit: limit.margins(run)[is_sound].min(axis=0, initial=np.inf)
+        limit: limit.margins(run)[_before_any_breakdown(run, limit)].min(axis=0, initial=np.inf)
         for limit in {limit for limit, _ in suspects}
     }
     for limit, fault in suspects:
@@ -122,25 +123,28 @@ def _beyond_pipes(
             is_sure = bool(broken(least[limit][_zone(system, node)[limit.places]]).all())
         else:
             is_sure = limit.sense < 0 or -margin[0] <= fault.gap + SAME_HEAD
+        place = f"{'tank' if limit.is_erratic else 'node'} {fault.place}"
         cure, lies = ("no pipe can", "lies") if is_sure else ("width alone does not", "may lie")
         return [
-            f"{cure} cure this: {fault.place} fails even through pipes that lose next to no head. "
+            f"{cure} cure this: {place} fails even through pipes that lose next to no head. "
             f"The cause {lies} with {' or '.join(_feeds(system, node)[:MOST_NAMED])}"
         ], is_sure
-    if not is_sound.all():
+    if not _before_any_breakdown(run, suspects[0][0]).all():
         return [], False
     return [
-        f"the largest sizes that may be laid are too small for {suspects[0][1].place}, which wider "
-        "pipes would serve: offer larger ones, or open more pipes to change"
+        f"the largest sizes that may be laid are too small for node {suspects[0][1].place}, which "
+        "wider pipes would serve: offer larger ones, or open more pipes to change"
     ], not suspects[0][0].is_erratic
 
 
-def _before_any_breakdown(run: Hydraulics) -> Flags:
-    """By instant. Once a run is unbalanced or has stopped, its heads show nothing."""
+def _before_any_breakdown(run: Hydraulics, limit: HeadLimit) -> Flags:
+    """By instant. Once a run is unbalanced or has stopped, its heads show nothing; but a tank's
+    level at that very step comes from the step before."""
     is_sound, instants = np.ones(run.case.size, np.bool_), np.arange(run.case.size)
     for alarm in run.alarms:
         if alarm.kind in (WarningKind.UNBALANCED.value, STOPPED, CHATTERING):
-            is_sound[(run.case == alarm.case) & (instants >= alarm.first_instant)] = False
+            first = alarm.first_instant + isinstance(limit, TankLimit)
+            is_sound[(run.case == alarm.case) & (instants >= first)] = False
     return is_sound
 
 

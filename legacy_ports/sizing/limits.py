@@ -127,15 +127,17 @@ class MinPressure(HeadLimit):
     name = "least pressure"
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
+        tanks = self.system.tanks
+        dry = tanks.nodes[run.heads[instant, tanks.nodes] <= tanks.empty_heads + EMPTY]
+        names = [self.system.node_ids[tank] for tank in dry]
+        cause = f", with {listed('tank', names)} empty" if names else ""
         if self.system.cut_off(run.status[instant] != LinkState.CLOSED)[self.places[at]]:
-            tanks = self.system.tanks
-            dry = tanks.nodes[run.heads[instant, tanks.nodes] <= tanks.empty_heads + EMPTY]
-            names = [self.system.node_ids[tank] for tank in dry]
-            cause = f", with {listed('tank', names)} empty" if names else " by closed links"
-            return f"node {self.place_id(at)} cut off from every source{cause}"
+            return (
+                f"node {self.place_id(at)} cut off from every source{cause or ' by closed links'}"
+            )
         return (
             f"node {self.place_id(at)} {self._gap(margin)} below its least {self._unit.noun},"
-            f" at {self._pressure(run, instant, at)}"
+            f" at {self._pressure(run, instant, at)}{cause}"
         )
 
 

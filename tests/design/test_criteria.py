@@ -208,7 +208,7 @@ def test_a_well_too_small_for_the_growth_is_named_as_the_cause():
 
 
 def test_a_price_list_that_stops_short_is_named_as_the_cause():
-    with pytest.raises(NoSolution, match="too small for A, which wider pipes would serve"):
+    with pytest.raises(NoSolution, match="too small for node A, which wider pipes would serve"):
         sized(MAIN.with_pipe("a", diameter=150), plain(150), starts=1, min_pressure=85)
 
 
