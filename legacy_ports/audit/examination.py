@@ -19,6 +19,7 @@ from legacy_ports.sizing.offers import LINING_FIT
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import Hydraulics
+from legacy_ports.sizing.standing import without_excuses
 from legacy_ports.sizing.system import PipeSystem
 
 
@@ -60,7 +61,7 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
         notes.append(f"new or changed, and not in the total cost: {', '.join(plant)}")
     _describe_pipes(run, earlier, is_built, priced)
 
-    strict = precedent.exempting(precedent.without_excuses(problem), joints)
+    strict = precedent.exempting(without_excuses(problem), joints)
     judged = precedent.exempting(precedent.held_to(problem, present), joints) if present else strict
     is_held = _is_laid(system, earlier.system) if asked.existing else _is_chosen(system, asked)
     return Examined(

@@ -17,17 +17,11 @@ from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.run import Hydraulics
 
 
-def without_excuses(problem: SizingProblem) -> SizingProblem:
-    """The problem with the default criteria, and no precedent for breaking any."""
-    own = *standing.speed_limits(problem, None), *standing.standing_limits(problem, None, None)
-    return replace(problem, limits=(*problem.limits, *own))
-
-
 def held_to(problem: SizingProblem, present: Present) -> SizingProblem:
     """The problem with the default criteria as `design` would set them on the earlier network."""
     earlier = present.as_is.problem
     if (reference := present.run or with_largest(earlier)) is None:
-        return without_excuses(problem)
+        return standing.without_excuses(problem)
     numbers = {case.name: number for number, case in enumerate(problem.cases)}
     cases = np.array([numbers.get(case.name, NONE) for case in earlier.cases])
     today = _renumbered(reference, problem, cases)

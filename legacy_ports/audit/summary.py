@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from legacy_ports.audit.examination import Examined
 from legacy_ports.results import Design, Figure
 from legacy_ports.sizing.findings import extremes
+from legacy_ports.sizing.findings.appraisal import appraised
 from legacy_ports.sizing.findings.deficiencies import deficiencies
 from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.layout import Layout
@@ -43,5 +45,6 @@ def result_of(examined: Examined) -> Design:
         warnings=(*design.warnings, *notes),
         standing_deficiencies=tuple(standing),
         figures=[count],
+        appraise=partial(appraised, audited, present) if present else None,
         repeatability=REPEATABLE,
     )

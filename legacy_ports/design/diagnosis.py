@@ -250,7 +250,7 @@ def hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> l
         under = np.flatnonzero(pressures.min(axis=0) < SUCTION)
         notes.append(
             f"the pressure is below zero at {listed('node', [system.node_ids[n] for n in under])}: "
-            f"{pressures.min():,.2f} {unit} at {system.node_ids[node]} "
+            f"{system.pressure_unit.words(pressures.min(), ',.2f')} at {system.node_ids[node]} "
             f"({when(problem, run, instant)})"
         )
     before = present.run.daily_energy if present.run and not problem.asked.has_growth else 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cardio.wording import counted
@@ -15,6 +16,7 @@ from legacy_ports.results import CostBound, Figure, Verdict
 from legacy_ports.results.design import extended
 from legacy_ports.sizing.audit import Audited
 from legacy_ports.sizing.define import Present
+from legacy_ports.sizing.findings.appraisal import appraised
 from legacy_ports.sizing.findings.extremes import when
 from legacy_ports.sizing.findings.summary import design_of
 from legacy_ports.sizing.findings.works import present_cost
@@ -63,6 +65,7 @@ def result_of(
         DesignResult,
         warnings=(*notes, *cautions(present, found, audited, run), *sought.notes),
         bound=bound,
+        appraise=None if found.ending == "interrupted" else partial(appraised, audited, present),
         repeatability=repeatability(len(found.costs), found.ending, seed),
         present_cost=cost_today,
         present_estimated=is_estimated,

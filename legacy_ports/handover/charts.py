@@ -41,7 +41,9 @@ class ChartFrame:
         xs, ys = zip(*(point for series in chart.series for point in series.points), strict=True)
         low, high = min(xs), max(xs)
         self.across = _hour_axis(low, high) if chart.over_time else _axis(low, high, LEFT, RIGHT)
-        self.up = _axis(min(0, *ys) if chart.over_time else min(ys), max(ys), BOTTOM, TOP)
+        self.up = _axis(min(0, *ys) if chart.from_zero else min(ys), max(ys), BOTTOM, TOP)
+        if chart.over_time and (spread := max(ys) - min(ys)) and min(ys) and not chart.from_zero:
+            self.up = self.up._replace(low=min(ys) - spread / 25, high=max(ys) + spread / 25)
 
     def path(self, series: Series) -> str:
         """A dot is a line of no length, with round ends."""

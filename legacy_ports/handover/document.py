@@ -4,6 +4,7 @@ import base64
 import hashlib
 import math
 import os
+import re
 from functools import cache
 from importlib import resources
 
@@ -15,32 +16,50 @@ from cardio.wording import counted
 from legacy_ports.handover.charts import ChartFrame
 from legacy_ports.handover.maps import MapSheet, xy
 from legacy_ports.handover.provenance import Provenance, versions
-from legacy_ports.render import tables
-from legacy_ports.render.charts import operation_charts
+from legacy_ports.render import condition, tables
+from legacy_ports.render.charts import duty_charts, operation_charts
+from legacy_ports.render.profile import profile_chart
+from legacy_ports.render.scene.findings import finding_scenes
 from legacy_ports.render.scene.scenes import RING_HOLE, scenes
 from legacy_ports.render.wording import all_figures, first_faults
 from legacy_ports.results import Design, Field, Figure, Table
+
+FAULTS_ON_THE_FIRST_PAGE = 5
+_ADVICE = r"(?:\B--[a-z]|\bpipedeck )"  # a flag or a command
+
+
+def without_advice(warning: str) -> str:
+    """A warning for the client: without its brackets and clauses on how to run the program."""
+    warning = re.sub(rf" \([^()]*{_ADVICE}[^()]*\)", "", warning)
+    first, *clauses = re.split(r"(?=[;:.] )", warning)
+    kept = [clause for clause in clauses if not re.search(_ADVICE, clause)]
+    return re.sub(r"\B--([a-z-]+)", lambda flag: flag[1].replace("-", " "), first) + "".join(kept)
 
 
 def document(design: Design, provenance: Provenance) -> str:
     """Its policy lets the browser run the page's own script, and fetch nothing."""
     script = asset("page.js")
+    design = design.appraise(design) if design.appraise else design
     file_names = (os.path.basename(file.name) for file in provenance.inputs)
     return (
         templates()
         .get_template("page.html")
         .render(
             design=design,
-            title=design.title.strip() or next(file_names, "Pipe network"),
+            title=design.project or design.title.strip() or next(file_names, "Pipe network"),
             style=asset("page.css"),
             script=script,
             script_digest=Markup(
                 base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
             ),
-            faults=first_faults(design),
+            faults=first_faults(design, FAULTS_ON_THE_FIRST_PAGE),
             figures=_figures(design),
             sheet=MapSheet(design),
-            scenes=scenes(design),
+            scenes=[*finding_scenes(design), *scenes(design)],
+            cautions=list(filter(None, map(without_advice, design.warnings))),
+            profile=profile_chart(design),
+            duties=duty_charts(design),
+            condition=condition,
             operation=operation_charts(design),
             tables=tables,
             input_files=_input_files(provenance),
@@ -76,7 +95,10 @@ def _figures(design: Design) -> list[Figure]:
     works = [work for work in design.pipe_works if work.action != "keep"]
     length = math.fsum(work.length for work in works)
     pipes = counted(len({work.pipe for work in works}), "pipe")
-    total, *others = all_figures(design)
+    figures = [figure for figure in all_figures(design) if figure.name != "Starts"]
+    if not design.is_priced:
+        return figures
+    total, *others = figures
     pipe_work = Figure("Pipe work", length, f"{design.units.length}, in {pipes}", digits=0)
     return [total._replace(note=design.cost_basis), pipe_work, *others]
 

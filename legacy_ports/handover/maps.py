@@ -6,8 +6,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from legacy_ports.handover.labels import WIDTH, MapLabel, PlacedLabel, placed_labels
-from legacy_ports.render.scene.outline import SHUT_FILL, SYMBOL_FILLS, SYMBOLS, Outline, outline_of
+from legacy_ports.handover.labels import (
+    LETTER_WIDTH,
+    MOST_IN_VIEW,
+    WIDTH,
+    MapLabel,
+    PlacedLabel,
+    placed_labels,
+)
+from legacy_ports.render.scene.outline import (
+    SHUT_FILL,
+    SPOT,
+    SYMBOL_FILLS,
+    SYMBOLS,
+    Outline,
+    outline_of,
+)
 from legacy_ports.render.scene.scenes import RING_HOLE, Pen, Scene
 from legacy_ports.results import LinkResult, NetworkResults, NodeResult
 from legacy_ports.results.exhibits import flow_digits
@@ -74,6 +88,14 @@ class MapSheet:
         """A ring is drawn as a dot, with a white one upon it."""
         return {Pen("", "#fff", RING_HOLE): [n for nodes in scene.rings.values() for n in nodes]}
 
+    def spots(self, scene: Scene) -> Iterator[tuple[Pen, LinkResult, complex]]:
+        """The marks on pipes that matter and are too short to be seen."""
+        short = self.outline.too_short(scene.marked)
+        for pen, pipes in scene.pipes.items():
+            spot = Pen("", pen.colour, SPOT / self.weight)
+            for name in (name for name in pipes if name in short):
+                yield spot, self.links[name], self.outline.longest_leg(name)[0]
+
     def labels(self, scene: Scene) -> list[PlacedLabel]:
         outline, headings = self.outline, defaultdict(list)
         for link in self.links.values():
@@ -91,10 +113,11 @@ class MapSheet:
             for node in self.nodes.values()
             if node.kind == "junction" and node.id not in scene.callouts
         ]
-        pipes = []
+        pipes, named = [], set(scene.marked if len(scene.marked) <= MOST_IN_VIEW else ())
         for pipe, words in scene.pipe_labels.items():
             middle, leg = outline.longest_leg(pipe)
-            pipes.append(MapLabel(words, middle, "pipe", abs(leg)))
+            stands_beside = pipe in named and abs(leg) < LETTER_WIDTH * (len(words) + 2)
+            pipes.append(MapLabel(words, middle, "pipe", None if stands_beside else abs(leg)))
         taken = [*(label.point for label in binding), *(symbol.place for symbol in self.symbols)]
         return placed_labels([binding, sources, pipes, junctions], taken)
 
@@ -120,14 +143,14 @@ class MapSheet:
             yield f"{flow} at {link.velocity:.2f} {units.length}/s{_when(link.when)}"
 
     def _node_tip(self, node: NodeResult, is_before: bool) -> Iterator[str]:
-        unit = self.network.units.length
+        unit = self.network.pressure_unit
         yield f"{node.kind.capitalize()} {node.id}"
         least = node.present_least_pressure if is_before else node.least_pressure
         if least is not None:
             when = "" if is_before else _when(node.least_when)
-            yield f"least {self.network.head_name} {least:z.2f} {unit}{when}"
+            yield f"least {self.network.head_name} {unit.words(least, 'z.2f')}{when}"
         if node.margin is not None and not is_before:
-            yield f"margin {node.margin:z.3f} {unit}{_when(node.margin_when)}"
+            yield f"margin {unit.words(node.margin, 'z.3f')}{_when(node.margin_when)}"
 
 
 def xy(point: complex) -> str:

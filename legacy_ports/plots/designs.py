@@ -11,6 +11,7 @@ from legacy_ports.plots.network import NetworkMap
 from legacy_ports.plots.sheet import BLUE, GREY, RED, GrowingSheet, short
 from legacy_ports.render.charts import operation_charts
 from legacy_ports.render.scene import scenes
+from legacy_ports.render.scene.findings import finding_scenes
 from legacy_ports.render.wording import audit_word
 from legacy_ports.results import Chart, Design
 
@@ -33,7 +34,12 @@ def design_sheet(design: Design, *, width: float = 0.0) -> GrowingSheet:
         drawn.draw(sheet, scenes.changes(design), [_cost(design)])
     else:
         notes.append(_cost(design))
-    drawn.draw(sheet, scenes.pressures(design, fails=not design.audit.feasible), notes)
+    maps = [scenes.pressures(design, fails=not design.audit.feasible)]
+    if design.is_audit:
+        found = finding_scenes(design)
+        maps = [*found, *maps] if design.deficiencies else [*maps, *found]
+    for scene in maps:
+        drawn.draw(sheet, scene, notes if scene is maps[0] else [])
     _draw_charts(sheet, operation_charts(design))
     return sheet
 
@@ -45,7 +51,7 @@ def warnings_note(warnings: Sequence[str]) -> str:
 
 def _cost(design: Design) -> str:
     """With the program's first figure, such as the cost of the present sizes."""
-    sentences = [f"Total cost: {design.total_cost:,.0f} ({design.cost_basis})."]
+    sentences = [f"Total cost: {design.total_cost:,.0f} ({design.cost_basis})."] * design.is_priced
     for name, value, note, digits, _ in design.figures[:1]:
         remark = (
             f" {note}"
@@ -83,7 +89,8 @@ def _draw_charts(sheet: GrowingSheet, charts: Sequence[Chart]) -> None:
             key[series.name] = Line2D([], [], label=series.name, **_ROLES[series.role])
         axes.set(title=short(chart.title), xlabel=chart.x_label, ylabel=chart.y_label)
         axes.margins(x=0)
-        axes.set_ylim(bottom=min(0.0, *(y for each in chart.series for _, y in each.points)))
+        if chart.from_zero or not chart.over_time:
+            axes.set_ylim(bottom=min(0.0, *(y for each in chart.series for _, y in each.points)))
         if chart.over_time:
             hours = MaxNLocator(steps=[1, 1.2, 2.4, 3, 4.8, 6, 10], integer=True)
             axes.xaxis.set_major_locator(hours)

@@ -13,7 +13,7 @@ from matplotlib.transforms import Affine2D
 from cardio.network.graph import Floats
 from legacy_ports.plots.labels import Label, Marks, text_width
 from legacy_ports.plots.sheet import BLUE, EDGE, INK, RED, GrowingSheet, short
-from legacy_ports.render.scene.outline import SHUT_FILL, SYMBOL_FILLS, SYMBOLS, outline_of
+from legacy_ports.render.scene.outline import SHUT_FILL, SPOT, SYMBOL_FILLS, SYMBOLS, outline_of
 from legacy_ports.render.scene.scenes import RING_HOLE, Pen, Scene
 from legacy_ports.results import NetworkResults
 
@@ -68,6 +68,7 @@ class NetworkMap:
         pipes = [self._draw_pipes(pen, names) for pen, names in scene.pipes.items()]
         rings = [self._draw_rings(pen, names) for pen, names in scene.rings.items()]
         dots = [self._draw_dots(pen, names) for pen, names in scene.dots.items()]
+        self._draw_spots(scene)
         self._label_pipes(scene)
         has_values = any(pen.name for pen in scene.dots)
         most = _MOST_NAMED if has_values else _MOST_OF_A_KIND
@@ -83,6 +84,13 @@ class NetworkMap:
         self._lines(links, colors=pen.colour, lw=pen.width * self._weight, linestyles=[dashes])
         width = pen.width * _POINTS_PER_PIXEL
         return Line2D([], [], color=pen.colour, lw=width, ls=dashes, label=pen.name or "_")
+
+    def _draw_spots(self, scene: Scene) -> None:
+        too_short = self.outline.too_short(scene.marked)
+        for pen, links in scene.pipes.items():
+            if places := [self.outline.longest_leg(k)[0] for k in links if k in too_short]:
+                style: dict[str, Any] = {"color": pen.colour, "mec": "white", "zorder": 4}
+                self._axes.plot(*_xy(places).T, "o", ms=SPOT * _POINTS_PER_PIXEL, **style)
 
     def _draw_dots(self, pen: Pen, nodes: Sequence[str]) -> Line2D:
         style: dict[str, Any] = {"marker": "o", "color": pen.colour, "mew": 0, "ls": "none"}

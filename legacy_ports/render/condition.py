@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from legacy_ports.render.tables import with_clock
+from cardio.wording import counted
+from legacy_ports.render.tables import product_name, with_clock
 from legacy_ports.results import Cell, Deficiency, Design, Field, Table
 from legacy_ports.results.exhibits import flow_digits
 
@@ -131,3 +132,27 @@ def with_findings(design: Design, table: Table, place: str) -> Table:
         columns[Field("limited_by", "Limited by")] = {h.id: h.limited_by for h in design.hydrants}
     rows = [[*row, *(each.get(str(row[0])) for each in columns.values())] for row in table.rows]
     return table._replace(fields=[*table.fields, *columns], rows=rows)
+
+
+def needs(design: Design) -> Table:
+    """What fails without each work, dearest first."""
+    works = [work for work in design.pipe_works if work.link in design.needs]
+    fields = [
+        Field("pipe", "Pipe"),
+        Field("work", "Work"),
+        Field("cost", "Cost", digits=2),
+        Field("need", "Without it" if design.existing else "With the next smaller size"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            work.pipe,
+            f"{work.action} {product_name(design, work)}",
+            work.cost,
+            design.needs[work.link],
+        ]
+        for work in sorted(works, key=lambda work: -(work.cost or 0.0))
+    ]
+    note = "EPANET ran every case again with this one change, and the worst new fault is given."
+    if untried := len(design.pipe_works) - len(works):
+        note += f" On so large a network, {counted(untried, 'cheaper work')} went untried."
+    return Table("Why each work is needed", fields, rows, note)

@@ -98,7 +98,7 @@ def _with_years(design: Design, table: Table, works: Sequence[Work | None]) -> T
 
 def node_results(design: Design) -> Table:
     unit = design.units.length
-    name, key = design.head_name, design.head_name.replace(" ", "_")
+    name, key = design.head_name, "pressure_head" if design.has_ground else "head"
     fields = [
         Field("id", "Node"),
         Field("kind", "Kind"),

@@ -18,10 +18,10 @@ def audit_word(design: Design) -> str:
     return "within the limits, but with warnings," if has_warnings else "feasible"
 
 
-def first_faults(design: Design) -> list[str]:
+def first_faults(design: Design, shown: int = FAULTS_SHOWN) -> list[str]:
     faults = design.audit.faults
-    more = len(faults) - FAULTS_SHOWN
-    return [*faults[:FAULTS_SHOWN], *[f"and {counted(more, 'more fault')}"] * (more > 0)]
+    more = len(faults) - shown
+    return [*faults[:shown], *[f"and {counted(more, 'more fault')}"] * (more > 0)]
 
 
 def all_figures(design: Design) -> list[Figure]:

@@ -1,6 +1,6 @@
 """One description of a design, whichever program made it. Numbers are in the network's units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
@@ -132,6 +132,13 @@ class Design(NetworkResults):
         The audit's faults with their figures, worst first; none are given for a deck.
     standing_deficiencies : tuple of Deficiency
         Those that are excused because the network had them before the works.
+    appraise : callable or None
+        Gives the design with what takes more runs of EPANET: its `headroom`, `needs` and
+        `present_deficiencies`. The report calls it, as `design.appraise(design)`.
+    needs : dict of str to str
+        By the link that a work lays, what fails without it, or else with a smaller size.
+    present_deficiencies : tuple of Deficiency
+        Those of the network before the works, under the demands to be served.
     loadings : tuple of LoadingResult
     tanks : tuple of TankLevels
     pumps : tuple of PumpDuty
@@ -170,6 +177,9 @@ class Design(NetworkResults):
     is_priced: bool = field(default=True, repr=False)
     deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     standing_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
+    appraise: Callable[["Design"], "Design"] | None = field(default=None, repr=False)
+    needs: Mapping[str, str] = field(default_factory=dict, repr=False)
+    present_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     loadings: tuple[LoadingResult, ...] = field(default=(), repr=False)
     tanks: tuple[TankLevels, ...] = field(default=(), repr=False)
     pumps: tuple[PumpDuty, ...] = field(default=(), repr=False)

@@ -116,7 +116,7 @@ class NetworkResults:
     @property
     def head_name(self) -> str:
         """What the nodes' values are."""
-        return "pressure head" if self.has_ground else "head"
+        return self.pressure_unit.noun if self.has_ground else "head"
 
     def junction_table(self) -> Table:
         """A short table of each junction's pressure heads, for a listing."""

@@ -4,6 +4,7 @@ Where the file has no real sizes, its largest sizes stand in for today's.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,6 +60,12 @@ def standing_limits(
     if not asked.is_textbook and asked.energy_price is None and problem.has_real_sizes and as_is:
         limits += _energy_limit(problem, as_is)
     return [limit for limit in limits if limit.places.size]
+
+
+def without_excuses(problem: SizingProblem) -> SizingProblem:
+    """The problem with the default criteria, and no precedent for breaking any."""
+    own = *speed_limits(problem, None), *standing_limits(problem, None, None)
+    return replace(problem, limits=(*problem.limits, *own))
 
 
 def speed_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[MaxVelocity]:

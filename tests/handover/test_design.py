@@ -88,7 +88,7 @@ def test_ids_stay_text_and_results_are_the_runs(run, tmp_path):
     assert f"The design meets its limits {ran.json['audit']['scope']}" in page.texts
     assert set(ran.json["audit"]["checked"] + ran.json["audit"]["not_checked"]) <= set(page.texts)
     symbols = [page.count("path", f"symbol {kind}") for kind in ("tank", "reservoir", "pump")]
-    assert symbols == [page.count("figure", "map")] * 3 == [4] * 3
+    assert symbols == [page.count("figure", "map")] * 3 == [5] * 3
 
     pipes, nodes = sheet("a/b/pipes.csv"), sheet("a/b/nodes.csv")
     assert [row["id"] for row in pipes] == ["<b>", "'=1+1", "</script>"]
@@ -208,8 +208,8 @@ def test_a_network_that_is_yet_to_be_laid_has_no_before(result):
 
 def test_the_chart_of_energy_ends_at_the_reported_use(result):
     chart = operation_charts(result)[-1]
-    hours, used = chart.series[-1].points[-1]
-    assert used * 24 / hours == pytest.approx(result.energy.after)
+    days, used = chart.series[-1].points[-1]
+    assert used / days == pytest.approx(result.energy.after)
 
 
 def test_the_verdict_claims_no_more_than_the_result(result):

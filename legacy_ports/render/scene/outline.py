@@ -2,6 +2,7 @@
 
 import cmath
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +12,8 @@ from cardio.network.coordinates import coordinates
 from legacy_ports.results import NetworkResults
 
 SIDE_BY_SIDE = 0.011  # of the map's diagonal: how far a link is drawn aside from one it would hide
+VISIBLE = 0.015  # of that diagonal
+SPOT = 14  # pixels across, of the mark on a shorter link
 
 _CIRCLE = [8 * cmath.rect(1, step * cmath.tau / 24) for step in range(24)]
 # Polygons about the origin, some 16 units across. That of a link points the way that it delivers.
@@ -37,6 +40,12 @@ class Outline:
     def corners(self) -> tuple[complex, complex]:
         """The lower left and the upper right."""
         return _corners([*self.nodes.values(), *(p for way in self.routes.values() for p in way)])
+
+    def too_short(self, links: Sequence[str]) -> set[str]:
+        """Those of these links that would be lost on the whole map."""
+        low, high = self.corners
+        spans = ((name, self.routes[name][-1] - self.routes[name][0]) for name in links)
+        return {name for name, span in spans if abs(span) < VISIBLE * abs(high - low)}
 
     def longest_leg(self, link: str) -> tuple[complex, complex]:
         """Its middle, and the step from its start to its end."""

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,6 +40,7 @@ class Scene(NamedTuple):
     """Everything is by ID, and each layer lists its pens from the lowest.
 
     A ring is a circle about a node's dot. `callouts` are the labels of the nodes that matter.
+    A `marked` pipe that is too short to be seen gets a spot of its colour.
     """
 
     title: str
@@ -49,6 +50,7 @@ class Scene(NamedTuple):
     pipe_labels: Mapping[str, str]
     callouts: Mapping[str, str]
     is_before: bool = False
+    marked: Sequence[str] = ()
 
 
 PLAIN_NODE = Pen("", "#39434d", 5)
@@ -82,6 +84,8 @@ def scenes(design: Design) -> list[Scene]:
         pipe_labels={name: name for name in worst.pipe_labels},
     )
     staged = [by_year(design)] if design.years else []
+    if design.is_audit and not has_before(design):
+        return [worst, after._replace(title="The bore of each pipe")]
     if not has_before(design):
         return [*staged, after, worst]
     return [*staged, sizes(design, before=True), after, changes(design), worst]
@@ -102,13 +106,14 @@ def by_year(design: Design) -> Scene:
     }
     return Scene(
         title=f"When each work is built, with {bore_words(design)}",
-        pipes=_layer(
+        pipes=layer(
             [NO_WORK, *pen_of.values()], {p.id: laid.get(p.id, NO_WORK) for p in design.links}
         ),
-        rings=_layer([*rings.values()], {places[work.pipe]: rings[work.year] for work in plant}),
+        rings=layer([*rings.values()], {places[work.pipe]: rings[work.year] for work in plant}),
         dots={PLAIN_NODE: [node.id for node in design.nodes]},
         pipe_labels={pipe.id: _change_label(pipe) for pipe in design.links if pipe.id in laid},
         callouts={places[work.pipe]: f"{work.pipe}: year {work.year:g}" for work in plant},
+        marked=[*laid],
     )
 
 
@@ -118,7 +123,7 @@ def sizes(network: NetworkResults, *, before: bool = False) -> Scene:
     nodes = [node for node in network.nodes if not (before and node.kind == "joint")]
     return Scene(
         title=f"{'Before' if before else 'As designed'}: the bore of each pipe",
-        pipes=_layer(pens, {name: pen_of(bore) for name, bore in bores.items() if bore}),
+        pipes=layer(pens, {name: pen_of(bore) for name, bore in bores.items() if bore}),
         rings={},
         dots={PLAIN_NODE: [node.id for node in nodes]},
         pipe_labels={name: size_name(bore) for name, bore in bores.items() if bore},
@@ -132,11 +137,12 @@ def changes(design: Design) -> Scene:
     rings, callouts = _binding_nodes(design, fails=not design.audit.feasible)
     return Scene(
         title=f"What changes and what binds, with {bore_words(design)}",
-        pipes=_layer(CHANGES, pens),
+        pipes=layer(CHANGES, pens),
         rings=rings,
         dots={PLAIN_NODE: [node.id for node in design.nodes]},
         pipe_labels={p.id: _change_label(p) for p in design.links if pens[p.id] is not UNCHANGED},
         callouts=callouts,
+        marked=[p.id for p in design.links if pens[p.id] is not UNCHANGED] * design.existing,
     )
 
 
@@ -151,9 +157,9 @@ def pressures(network: NetworkResults, *, fails: bool) -> Scene:
         rings, callouts = _lowest_node(network)
     return Scene(
         title=f"The least {network.head_name} at each node, and {bore_words(network)}",
-        pipes=_layer([CLOSED, *grey.values()], pipes),
+        pipes=layer([CLOSED, *grey.values()], pipes),
         rings=rings,
-        dots=_layer(node_pens, {node.id: node_pen(node) for node in network.nodes}),
+        dots=layer(node_pens, {node.id: node_pen(node) for node in network.nodes}),
         pipe_labels={p.id: size_name(p.diameter or 0) for p in network.links if p.length},
         callouts=callouts,
     )
@@ -178,11 +184,11 @@ def _pipes(network: NetworkResults) -> list[LinkResult]:
     return [link for link in network.all_links if link.kind == "pipe"]
 
 
-def _layer(order: Sequence[Pen], pens: Mapping[str, Pen]) -> dict[Pen, list[str]]:
-    layer: dict[Pen, list[str]] = {pen: [] for pen in order}
+def layer(order: Sequence[Pen], pens: Mapping[str, Pen]) -> dict[Pen, list[str]]:
+    drawn: dict[Pen, list[str]] = {pen: [] for pen in order}
     for name, pen in pens.items():
-        layer[pen].append(name)
-    return {pen: names for pen, names in layer.items() if names}
+        drawn[pen].append(name)
+    return {pen: names for pen, names in drawn.items() if names}
 
 
 def _size_pens(network: NetworkResults) -> tuple[Callable[[float], Pen], list[Pen]]:
@@ -224,8 +230,8 @@ def _binding_nodes(
     network: NetworkResults, *, fails: bool
 ) -> tuple[dict[Pen, list[str]], dict[str, str]]:
     """The rings and callouts of the nodes that are at or past a limit, or else nearest to one."""
-    unit = network.units.length
-    near = Pen(f"Node within {NEAR_LIMIT[unit]:g} {unit} of a limit", "#c4161c", 20)
+    unit, shown = network.units.length, network.pressure_unit
+    near = Pen(f"Node within {shown.words(NEAR_LIMIT[unit], '.2g')} of a limit", "#c4161c", 20)
     margins = {node.id: node.margin for node in network.nodes if node.margin is not None}
     by_margin = sorted(margins, key=margins.__getitem__)
     pens = {
@@ -233,38 +239,52 @@ def _binding_nodes(
         for name in by_margin
         if margins[name] <= NEAR_LIMIT[unit]
     } or dict.fromkeys(by_margin[:1], TIGHTEST)
-    callouts = {name: f"{name}: {margins[name]:+z.2f} {unit}" for name in [*pens][:MOST_CALLOUTS]}
-    return _layer([TIGHTEST, near, FAILING], pens), callouts
+    callouts = {
+        name: f"{name}: {shown.words(margins[name], '+z.2f')}" for name in [*pens][:MOST_CALLOUTS]
+    }
+    return layer([TIGHTEST, near, FAILING], pens), callouts
 
 
 def _lowest_node(network: NetworkResults) -> tuple[dict[Pen, list[str]], dict[str, str]]:
     least = {n.id: n.least_pressure for n in network.nodes if n.least_pressure is not None}
     lowest = sorted(least, key=least.__getitem__)[:1]
-    callouts = {name: f"{name}: {least[name]:z.1f} {network.units.length}" for name in lowest}
-    return _layer([LOWEST], dict.fromkeys(lowest, LOWEST)), callouts
+    callouts = {
+        name: f"{name}: {network.pressure_unit.words(least[name], 'z.1f')}" for name in lowest
+    }
+    return layer([LOWEST], dict.fromkeys(lowest, LOWEST)), callouts
 
 
 def _pressure_pens(network: NetworkResults) -> tuple[Callable[[NodeResult], Pen], list[Pen]]:
     """The ranges suit the bulk of the nodes; the few beside pumps fall in the open ends."""
-    least = (node.least_pressure for node in network.nodes)
-    values = sorted(value for value in least if value is not None) or [0.0]
-    outliers = len(values) // 20
-    low, high = values[outliers], values[-1 - outliers]
-    step = round_step(max(high - low, 1.0))
+    unit = network.pressure_unit
+    least = {n.id: unit.per_head * p for n in network.nodes if (p := n.least_pressure) is not None}
+    low, high = bulk_of(least.values())
+    step = round_step(max(high - low, unit.per_head))
     first = math.floor(low / step) + 1
     edges = [count * step for count in range(first, max(math.ceil(high / step), first + 1))]
+    pen_of, pens = scale_of(edges, unit.name)
+    return lambda node: pen_of(least.get(node.id)), pens
+
+
+def bulk_of(numbers: Iterable[float]) -> tuple[float, float]:
+    """The least and the greatest, but for a twentieth at each end."""
+    values = sorted(numbers) or [0.0]
+    return values[len(values) // 20], values[-1 - len(values) // 20]
+
+
+def scale_of(edges: Sequence[float], unit: str) -> tuple[Callable[[float | None], Pen], list[Pen]]:
+    """The dots of nodes whose values lie in the ranges between these edges, or beyond them."""
     names = [
         f"Under {edges[0]:zg}",
         *(f"{lower:zg} to {upper:zg}" for lower, upper in pairwise(edges)),
         f"From {edges[-1]:zg}",
     ]
     pens = [
-        Pen(f"{name} {network.units.length}", _among(PRESSURE_COLOURS, at / len(edges)), 11)
+        Pen(f"{name} {unit}", _among(PRESSURE_COLOURS, at / len(edges)), 11)
         for at, name in enumerate(names)
     ]
 
-    def pen_of(node: NodeResult) -> Pen:
-        value = node.least_pressure
+    def pen_of(value: float | None) -> Pen:
         return PLAIN_NODE if value is None else pens[bisect_right(edges, value)]
 
     return pen_of, [PLAIN_NODE, *reversed(pens)]
