@@ -57,7 +57,7 @@ class PipeEdit:
 
 def edit_pipes(file: InpFile, edits: Mapping[str, PipeEdit]) -> InpFile:
     """The file with these pipes changed. The first segment of a taper keeps the pipe's ID."""
-    editor = _PipeEditor(file)
+    editor = PipeEditor(file)
     for row in editor.rows("PIPES"):
         if len(row.fields) > _END and (edit := edits.get(row.id)):
             editor.edit_pipe(row, edit)
@@ -71,7 +71,7 @@ def add_twins(file: InpFile, parents: Mapping[str, Segment]) -> tuple[InpFile, d
     or leakage. It has the parent's length, whatever the segment's, and its ends, vertices, check
     valve and status, and it is opened and closed by the same controls and rules.
     """
-    editor = _PipeEditor(file)
+    editor = PipeEditor(file)
     pipes = {row.id: row for row in editor.rows("PIPES")}
     for name, segment in parents.items():
         if name not in pipes:
@@ -87,7 +87,7 @@ def _restated(field: str, value: float | None) -> str:
     return field if value is None or number(field) == value else as_field(value)
 
 
-class _PipeEditor(Editor):
+class PipeEditor(Editor):
     def __init__(self, file: InpFile) -> None:
         super().__init__(file)
         self._has_status_range = any(len(row.fields) > 2 for row in self.rows("STATUS"))

@@ -22,7 +22,7 @@ class Editor:
         self._encoding = engine_encoding(file)
         self.lines = list(file.lines)
         self._newline = file.lines[0][len(file.lines[0].rstrip("\r\n")) :] or "\n"
-        self._sections_before: dict[int, str] = {}  # new ones, by the line that follows
+        self._sections_before: dict[int, dict[str, str]] = {}  # new ones, by the line that follows
         self._sections: dict[str, list[Row]] = {}
         self._named: dict[tuple[str, str], list[Row]] = {}
         self._headings: list[Row] = []
@@ -46,7 +46,7 @@ class Editor:
     def result(self) -> InpFile:
         lines = list(self.lines)
         for index, sections in self._sections_before.items():
-            lines[index] = sections + self._newline + lines[index]
+            lines[index] = "".join(sections.values()) + self._newline + lines[index]
         return portable(InpFile.from_text("".join(lines), self._file.name, self._encoding))
 
     def rewrite(self, row: Row, fields: list[str]) -> None:
@@ -84,7 +84,6 @@ class Editor:
             self.add_after((self.rows(section) or [heading])[-1], fields)
             return
         following = next((row for row in headings if row.section == before), headings[-1])
-        title = f"[{section}]{self._newline}"
-        earlier = self._sections_before.get(following.index, "")
-        row = f" {'  '.join(fields)}{self._newline}"
-        self._sections_before[following.index] = earlier + title * (title not in earlier) + row
+        new = self._sections_before.setdefault(following.index, {})
+        earlier = new.get(section, f"[{section}]{self._newline}")
+        new[section] = f"{earlier} {'  '.join(fields)}{self._newline}"

@@ -1,6 +1,7 @@
 """How the pipes of one network differ from those of an earlier one. Links are known by ID."""
 
 from collections import Counter
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,15 @@ class Route(NamedTuple):
     beside: int | None = None
 
 
-def routes(after: PipeSystem, before: PipeSystem) -> list[Route]:
-    """Every pipe of `after`, in its order, but for the later links of a taper."""
+def routes(after: PipeSystem, before: PipeSystem, sites: Container[str | None] = ()) -> list[Route]:
+    """Every pipe of `after`, in its order, but for the later links of a taper, and the riser of a
+    tank at one of the `sites`, which is in its price."""
     onward = _onward_from_joints(after, before)
+    inlets = {after.node_ids[n]: after.node_ids[i] for n, i in valve_outlets(after, before).items()}
+
+    def ends(first: int, last: int) -> frozenset[str]:
+        return frozenset(inlets.get(node, node) for node in _ends(after, first, last))
+
     found: dict[int, Route] = {}
     ways: dict[frozenset[str], list[int]] = {}
     for link in after.pipes.tolist():
@@ -31,15 +38,27 @@ def routes(after: PipeSystem, before: PipeSystem) -> list[Route]:
         chain = [link]
         while (following := onward.get(int(after.graph.end[chain[-1]]))) is not None:
             chain.append(following)
-        if _ends(after, link, chain[-1]) == _ends(before, was, was):
+        if ends(link, chain[-1]) == _ends(before, was, was):
             found[link] = Route(tuple(chain), was)
             ways.setdefault(_ends(before, was, was), []).append(was)
     taken = {link for route in found.values() for link in route.links}
     for link in (each for each in after.pipes.tolist() if each not in taken):
-        parallel = ways.get(_ends(after, link, link), [])
+        if after.link_ids[link].removesuffix("_riser") in sites:
+            continue
+        parallel = ways.get(ends(link, link), [])
         namesakes = [k for k in parallel if after.link_ids[link].startswith(before.link_ids[k])]
         found[link] = Route((link,), beside=next(iter(namesakes[::-1] or parallel), None))
     return [found[link] for link in sorted(found)]
+
+
+def valve_outlets(after: PipeSystem, before: PipeSystem) -> dict[int, int]:
+    """By the new junction behind each valve that has been fitted to a pipe, the node before it."""
+    ends = (after.described.link_nodes[valve.link].tolist() for valve in after.described.valves)
+    return {
+        end: start
+        for start, end in ends
+        if after.node_ids[end] not in before.node_numbers and not after.served[end]
+    }
 
 
 def joints(after: PipeSystem, found: list[Route]) -> list[int]:
@@ -78,7 +97,7 @@ def _plant(system: PipeSystem) -> dict[str, object]:
     network, links = system.described, system.link_ids
     sizes = np.round(network.diameters, 6)
     return {
-        **{f"pump {links[p.link]}": (p.curve, p.power) for p in network.pumps},
+        **{f"pump {links[p.link]}": (p.curve, p.power, p.efficiency_curve) for p in network.pumps},
         **{f"valve {links[v.link]}": (v.kind, sizes[v.link]) for v in network.valves},
         **{
             f"tank {system.node_ids[t.node]}": (t.area, t.max_level, t.volume_curve)

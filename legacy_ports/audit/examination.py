@@ -8,6 +8,7 @@ import numpy as np
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Flags
 from legacy_ports.audit import changes, precedent
+from legacy_ports.audit.plant import plant_works
 from legacy_ports.audit.pricing import NoPrice, Priced, Pricing
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.sizing.audit import Audited, audit_as_is
@@ -35,12 +36,14 @@ class Examined(NamedTuple):
 
 
 def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> Examined:
-    present = None if against is None else define(against, asked, sizing=bool(asked.costs))[1]
+    unbacked = replace(asked, standby_pumps=())
+    present = None if against is None else define(against, unbacked, sizing=bool(asked.costs))[1]
     problem = _posed(network, asked, present)
     system = problem.system
     earlier = present.as_is.problem if present else _priced_anew(network, asked) or problem
-    routes = changes.routes(system, earlier.system)
-    joints = changes.joints(system, routes)
+    sites = {row.tank for row in asked.tanks if row.node} if present else set()
+    routes = changes.routes(system, earlier.system, sites)
+    joints = [*changes.joints(system, routes), *changes.valve_outlets(system, earlier.system)]
     problem = _without_fires(problem, {*earlier.no_hydrants, *(system.node_ids[n] for n in joints)})
     audited = audit_as_is(problem, problem.file)
     if (run := audited.run) is None:
@@ -57,9 +60,16 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
             if present:
                 raise
             notes.append(f"not priced: {error}")
-    if priced and (plant := changes.changed_plant(system, earlier.system)):
-        notes.append(f"new or changed, and not in the total cost: {', '.join(plant)}")
     _describe_pipes(run, earlier, is_built, priced)
+    if present and asked.has_plant:
+        priced = priced or Priced((), (), anew=False)
+        laid = {w.pipe: w.diameter for w in priced.works if w.action in ("new", "replace")}
+        works = plant_works(system, earlier, laid, tuple(asked.standby_pumps))
+        priced = priced._replace(works=(*priced.works, *works))
+    paid = {f"{work.kind} {work.link}" for work in priced.works} if priced else set()
+    plant = [each for each in changes.changed_plant(system, earlier.system) if each not in paid]
+    if priced and plant:
+        notes.append(f"new or changed, and not in the total cost: {', '.join(plant)}")
 
     strict = precedent.exempting(without_excuses(problem), joints)
     judged = precedent.exempting(precedent.held_to(problem, present), joints) if present else strict
@@ -78,18 +88,18 @@ def _posed(network: InpFile, asked: Requirements, present: Present | None) -> Si
     """A file that `design` wrote for growth or ageing is that of the design year already."""
     earlier = times_marked(present.as_is.problem.file, asked) if present else 1
     if times_marked(network, asked) >= earlier > 0:
-        problem = pose(network, asked, sizing=False, is_grown=True)
+        problem = pose(network, asked, sizing=False, with_plant=False, is_grown=True)
         note = "the file says that it is of this design year, so it is not grown or aged again"
         return replace(problem, notes=(*problem.notes, note))
     if present and asked.growth != 1 and not (asked.local_growth or asked.has_ageing):
-        as_it_stands = pose(network, asked, sizing=False, is_grown=True)
+        as_it_stands = pose(network, asked, sizing=False, with_plant=False, is_grown=True)
         own, grown = (
             each.system.described.options.demand_multiplier
             for each in (as_it_stands, present.as_is.problem)
         )
         if np.isclose(own, grown):
             return as_it_stands
-    return pose(network, asked, sizing=False)
+    return pose(network, asked, sizing=False, with_plant=False)
 
 
 def _priced_anew(network: InpFile, asked: Requirements) -> SizingProblem | None:

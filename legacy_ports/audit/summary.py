@@ -28,7 +28,7 @@ def result_of(examined: Examined) -> Design:
     count = Figure("Deficiencies", len(design.deficiencies), digits=0)
     if standing:
         count = count._replace(note=f"and {len(standing):,} more, no worse than before")
-    basis = "of the pipes that have changed"
+    basis = "of the pipes" + " and plant" * problem.asked.has_plant + " that have changed"
     if priced and priced.anew:
         basis = "of every pipe, as laid anew"
     return replace(

@@ -106,9 +106,9 @@ def is_for_a_network(args: argparse.Namespace, file: str | None) -> bool:
     return file is None or any_given(args, SIZING_OPTIONS + TABLE_OPTIONS)
 
 
-def check_given(args: argparse.Namespace) -> None:
+def check_given(args: argparse.Namespace, *, needs_costs: bool = True) -> None:
     """Refuse a sizing job that has no prices or no limits."""
-    if args.costs is None:
+    if args.costs is None and needs_costs:
         raise InputError("give the price list for this network: --costs FILE")
     if args.min_pressure is None and args.pressures is None and not vars(args).get("criteria"):
         raise InputError("give the limits: --min-pressure (as in 30m or 40psi) or --pressures FILE")

@@ -17,6 +17,7 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import may_have_workers
 from legacy_ports.design.bounds.gravity import obstacle, prove_bound
 from legacy_ports.design.diagnosis import refuse_chezy_manning, why_no_design
+from legacy_ports.design.plant.anneal import first_candidate
 from legacy_ports.design.resilience.front import Sought, seek
 from legacy_ports.design.resilience.goal import Goal, Point
 from legacy_ports.design.result import DesignResult
@@ -31,11 +32,13 @@ from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.define import Present, define
 from legacy_ports.sizing.inputs import NetworkSource, kinds_of, read_inputs, takes_study
 from legacy_ports.sizing.layout import whole
+from legacy_ports.sizing.plant.options import PRICED
 from legacy_ports.sizing.problem import SizingProblem
-from legacy_ports.sizing.requirements import Requirements
+from legacy_ports.sizing.requirements import NO_COSTS, Requirements
 
 SMALL_NETWORK = 40  # sized pipes
 SMALL_NETWORK_SECONDS, DEFAULT_SECONDS = 8.0, 60.0
+PLANT_TIME = 3  # times as long, where plant or controls are chosen too
 CLOSING_SECONDS = 0.1  # kept back, with time to audit, for the attempts and then the run to end
 SMALL_PROOF_SECONDS, PROOF_SECONDS = 58.0, 118.0  # for the search and the proof together
 SEARCH_SHARE = 0.22  # of a time limit that must serve the proof too
@@ -115,25 +118,23 @@ def design(
     network, options = read_inputs(
         network, kinds_of(Requirements), {"costs": costs, **requirements}
     )
-    asked = Requirements(**options)
+    asked = _with_something_to_choose(options)
     goal = Goal(min_resilience, points, point, split := asked.split)
     jobs = jobs if may_have_workers() else 1
-    if asked.stages and (bound or goal.needs_search):
-        raise InputError("stages: cannot be had with a bound, or with resilience")
+    _refuse_clashes(asked, goal, bound)
     if asked.stages:
         return design_in_stages(
             network, asked, time_limit, starts=starts, seed=seed, jobs=jobs, progress=progress
         )
-    problem, present = define(network, asked)
+    problem, present = define(network, asked, sizing=len(asked.costs) > 0)
     refuse_chezy_manning(problem)
     open_ended = time_limit is None and starts is None
     if open_ended:
         small = problem.sized.size <= SMALL_NETWORK
         time_limit = SMALL_NETWORK_SECONDS if small else DEFAULT_SECONDS
+        time_limit *= PLANT_TIME if problem.choices else 1
         time_limit = goal.default_seconds(small=small) if goal.needs_search else time_limit
     end = end_of_proof = began + (math.inf if time_limit is None else time_limit)
-    if bound and goal.needs_search:
-        raise InputError("bound: is for the least cost alone, without regard to resilience")
     if not goal.needs_search and (untouched := _without_work(present)):
         nothing, audited = untouched
         free = CostBound(0.0, 0.0, True, "nothing is cheaper than no work") if bound else None
@@ -141,7 +142,11 @@ def design(
     if bound and not obstacle(problem):
         end, end_of_proof = _shared_with_the_proof(began, time_limit, open_ended, problem)
 
-    first, audited, auditing = _first_candidate(present, Clock.until(end).part(RULES_SHARE))
+    opening, trail = Clock.until(end).part(RULES_SHARE), None
+    if problem.choices:
+        first, audited, auditing, trail = first_candidate(problem, opening)
+    else:
+        first, audited, auditing = _first_candidate(present, opening)
     closing = CLOSING_SECONDS + 1.5 * auditing
     effort = Effort(
         began=began,
@@ -155,7 +160,9 @@ def design(
     )
     sought = seek(problem, first, goal, effort, progress) if goal.needs_search else None
     found = (
-        sought.found if sought else search(problem, first, effort, split=split, progress=progress)
+        sought.found
+        if sought
+        else search(problem, first, effort, split=split, progress=progress, trail=trail)
     )
 
     proven = None
@@ -171,6 +178,25 @@ def design(
         raise NoSolution(why_no_design(present, found, audited))
     sought = replace(sought, found=found) if sought else Sought(goal, found)
     return result_of(present, sought, audited, proven, seed)
+
+
+def _with_something_to_choose(options: dict[str, Any]) -> Requirements:
+    """With no prices at all, the job is to schedule the pumps."""
+    if any(options.get(name) for name in ("costs", *PRICED)):
+        return Requirements(**options)
+    if any(options.get(name) for name in ("steady", "hours", "split", "stages")):
+        raise InputError(NO_COSTS)
+    options["controls"] = True
+    return Requirements(**options)
+
+
+def _refuse_clashes(asked: Requirements, goal: Goal, bound: bool) -> None:
+    if asked.stages and (bound or goal.needs_search):
+        raise InputError("stages: cannot be had with a bound, or with resilience")
+    if asked.has_plant and (bound or goal.needs_search):
+        raise InputError("a bound and resilience are for pipes alone, without plant or controls")
+    if bound and goal.needs_search:
+        raise InputError("bound: is for the least cost alone, without regard to resilience")
 
 
 def _shared_with_the_proof(
@@ -190,6 +216,8 @@ def _without_work(present: Present) -> tuple[Candidate, Audited] | None:
     """The pipes in the ground and no others, if they hold and nothing could be saved on energy."""
     problem = present.as_is.problem
     if not problem.asked.existing or problem.objective.energy_worth or present.as_is.shortfall:
+        return None
+    if problem.choices:
         return None
     kept = present_design(problem, present.as_is.run, problem.present)
     if problem.options.cost_of(kept) > 0:

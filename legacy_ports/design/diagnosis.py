@@ -44,7 +44,7 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
     problem, faults = present.as_is.problem, breaches(closest)
     today = breaches(present.as_is) if problem.has_real_sizes else None
     lines = ["no design was found that meets the limits. The closest leaves"]
-    if today == []:
+    if today == [] and not problem.choices:
         lines = [
             "no work is needed, for the present network holds. But its sizes or classes are not "
             "all on offer, and no design from these prices held. The closest leaves"
@@ -52,6 +52,10 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
     lines += [f"  {fault.text}" for fault in faults[:FAULTS_SHOWN]]
     if len(faults) > FAULTS_SHOWN:
         lines.append(f"  and {len(faults) - FAULTS_SHOWN} more, each by less")
+    if problem.choices:
+        lines += _barring_criterion(faults)
+        lines.append(CUT_SHORT.get(found.ending, "larger plant, or more time, may give one"))
+        return "\n".join(lines)
     largest = audit_layout(problem, whole(problem, largest_design(problem, closest.run)))
     lines.append(f"the largest sizes leave {_at_the_same_place(largest, faults[0])}")
     if today:
@@ -221,7 +225,7 @@ def cautions(present: Present, found: Found, audited: Audited, run: Hydraulics) 
     elif found.ending == "time" and len(found.costs) < FEW_STARTS:
         notes.append("the time allowed few starts or none: more may well give a cheaper design")
     system, names = run.system, [links[0] for links in audited.links]
-    links = np.array([system.link_numbers[name] for name in names])
+    links = np.array([system.link_numbers[name] for name in names], np.intp)
     is_laid = run.pipes.built[links] & (problem.options.count > 1)
     is_shut = is_laid & (run.status[:, links] == LinkState.CLOSED).all(axis=0)
     if is_shut.any() and not problem.asked.existing:
@@ -256,7 +260,7 @@ def hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> l
     before = present.run.daily_energy if present.run and not problem.asked.has_growth else 0
     if before and run.daily_energy > (1 + ENERGY_RISE) * before:
         advice = (
-            "" if problem.asked.energy_price else ": energy_price weighs that against the pipes"
+            "" if problem.objective.energy_worth else ": energy_price weighs that against the pipes"
         )
         notes.append(
             f"pumping energy rises by {run.daily_energy / before - 1:.0%}, from {before:,.0f} "

@@ -44,6 +44,8 @@ def result_of(
     assert run is not None
     before = present.run
     method = "Works list" if problem.asked.existing else "Pipe sizes at the least cost found"
+    if problem.choices:
+        method = "Works list" if problem.asked.has_prices else "Controls at the least cost found"
     if sought.front:
         method = (
             f"{'Works list' if problem.asked.existing else 'Pipe sizes'} of point {sought.point}"
@@ -100,7 +102,7 @@ def _against_today(result: DesignResult) -> Iterator[Figure]:
     if not any(link.present_diameter for link in result.all_links):
         return
     if result.existing:
-        yield Figure("Present pipes", None, verdict)
+        yield Figure("Present pipes" + " and plant" * result.requirements.has_plant, None, verdict)
     elif cost is None or saving is None:
         yield Figure("Present sizes", None, f"not all within the price list; {verdict}")
     else:

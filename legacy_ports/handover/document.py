@@ -18,6 +18,7 @@ from legacy_ports.handover.maps import MapSheet, xy
 from legacy_ports.handover.provenance import Provenance, versions
 from legacy_ports.render import condition, tables
 from legacy_ports.render.charts import duty_charts, operation_charts
+from legacy_ports.render.plant import plant_chapters
 from legacy_ports.render.profile import profile_chart
 from legacy_ports.render.scene.findings import finding_scenes
 from legacy_ports.render.scene.scenes import RING_HOLE, scenes
@@ -61,6 +62,7 @@ def document(design: Design, provenance: Provenance) -> str:
             duties=duty_charts(design),
             condition=condition,
             operation=operation_charts(design),
+            own_chapters=[*plant_chapters(design), *design.chapters],
             tables=tables,
             input_files=_input_files(provenance),
             command=provenance.command,

@@ -8,6 +8,7 @@ from cardio.errors import printable
 from cardio.wording import counted, elapsed
 from legacy_ports.common.tables import Column, table
 from legacy_ports.render import condition
+from legacy_ports.render.plant import plant_chapters
 from legacy_ports.render.tables import quantities
 from legacy_ports.render.wording import FAULTS_SHOWN, all_figures, audit_word, first_faults
 from legacy_ports.results import Cell, Design, Figure, Table
@@ -27,7 +28,7 @@ def listing(design: Design) -> str:
             if design.is_audit
         ),
         []
-        if design.years or not design.is_priced
+        if design.years or not (design.is_priced and (design.sized or design.is_audit))
         else _works(design)
         if design.existing
         else _sizes(design),
@@ -62,7 +63,9 @@ def _units(design: Design) -> tuple[str, str]:
 
 def _chapters(design: Design, place: str) -> list[list[str]]:
     blocks = []
-    for chapter in (each for each in design.chapters if each.listed == place):
+    for chapter in (
+        each for each in (*plant_chapters(design), *design.chapters) if each.listed == place
+    ):
         blocks.append([chapter.title.upper(), *wrapped(chapter.sentences, indent=2)])
         blocks += [
             [each.title.upper(), *table_lines(each.in_unit(design.pressure_unit))]

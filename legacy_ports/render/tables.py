@@ -36,7 +36,11 @@ def quantities(design: Design) -> Table:
         costs.append(cost)
         shown = None if price is None else round(cost, 2)
         rows.append([product, action, len(works), length, price, shown])
-    sums = [(work.product, work.cost) for work in design.works if work.kind != "pipe" and work.cost]
+    sums = [
+        (work.product + f", at {work.pipe}" * (work in design.plant_works), work.cost)
+        for work in design.works
+        if work.kind != "pipe" and work.cost
+    ]
     costs += [cost for _, cost in sums]
     if rest := round(round(design.total_cost, 2) - math.fsum(round(cost, 2) for cost in costs), 2):
         unexplained = abs(design.total_cost - math.fsum(costs))
@@ -125,7 +129,8 @@ def node_results(design: Design) -> Table:
 
 def link_results(design: Design) -> Table:
     """Every link, with the product that is laid in it and its cost."""
-    units, works = design.units, {work.link: work for work in design.pipe_works}
+    in_links = (work for work in design.plant_works if work.kind in ("pump", "valve"))
+    units, works = design.units, {work.link: work for work in (*in_links, *design.pipe_works)}
     fields = [
         Field("id", "Pipe"),
         Field("kind", "Kind"),

@@ -65,8 +65,12 @@ def _energy(design: Design) -> Iterator[Figure]:
     yield Figure("Pumping energy", energy.after, f"kWh a day{basis}{before}", digits=1)
     if energy.worth_after is not None:
         before = "" if energy.worth_before is None else f"; {energy.worth_before:,.2f} {then}"
-        yield Figure("Present worth", energy.worth_after, f"of {energy.terms}{before}")
-        yield Figure("Whole-life cost", design.whole_life_cost)
+        yield Figure(
+            "Annual cost" if energy.is_annual else "Present worth",
+            energy.worth_after,
+            f"of {energy.terms}{before}",
+        )
+        yield Figure("Whole-life cost", design.whole_life_cost, "a year" * energy.is_annual)
 
 
 def _bound(design: Design) -> Iterator[Figure]:

@@ -4,12 +4,13 @@ from legacy_ports.results.condition import Deficiency, Headroom, Hydrant, Outage
 from legacy_ports.results.design import CostBound, Design, Segment, SizedPipe, Verdict, Work
 from legacy_ports.results.exhibits import Cell, Chapter, Chart, Field, Figure, Series, Table
 from legacy_ports.results.network import LinkResult, NetworkResults, NodeResult
-from legacy_ports.results.operation import Energy, LoadingResult, Operation, TankLevels
+from legacy_ports.results.operation import Control, Energy, LoadingResult, Operation, TankLevels
 
 __all__ = [
     "Cell",
     "Chapter",
     "Chart",
+    "Control",
     "CostBound",
     "Deficiency",
     "Design",

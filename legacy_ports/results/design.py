@@ -11,13 +11,14 @@ from legacy_ports.hydraulics import Audit
 from legacy_ports.results.condition import Deficiency, Headroom, Hydrant, Outage, PumpDuty, WaterAge
 from legacy_ports.results.exhibits import Chapter, Figure, Table
 from legacy_ports.results.network import NetworkResults
-from legacy_ports.results.operation import Energy, LoadingResult, Operation, TankLevels
+from legacy_ports.results.operation import Control, Energy, LoadingResult, Operation, TankLevels
 
 DETERMINISTIC = (
     "The method makes no random choice and has no time limit: the same command, inputs and "
     "versions give the same design."
 )
 
+WorkKind = Literal["pipe", "pump", "tank", "valve", "generator", "energy", "project"]
 Kind = TypeVar("Kind", bound="Design")
 
 
@@ -40,7 +41,7 @@ class Work:
     length: float = 0.0
     unit_cost: float | None = None  # with the pipe's price factor
     cost: float | None
-    kind: Literal["pipe", "pump", "tank", "valve", "energy", "project"] = "pipe"
+    kind: WorkKind = "pipe"
     year: float | None = None  # in which it is built, in a plan of stages
 
 
@@ -139,6 +140,10 @@ class Design(NetworkResults):
         By the link that a work lays, what fails without it, or else with a smaller size.
     present_deficiencies : tuple of Deficiency
         Those of the network before the works, under the demands to be served.
+    controls : tuple of Control
+        Those that were chosen.
+    standby_pumps : tuple of str
+        The IDs, in `file`, of the pumps that run through a power failure.
     loadings : tuple of LoadingResult
     tanks : tuple of TankLevels
     pumps : tuple of PumpDuty
@@ -180,6 +185,8 @@ class Design(NetworkResults):
     appraise: Callable[["Design"], "Design"] | None = field(default=None, repr=False)
     needs: Mapping[str, str] = field(default_factory=dict, repr=False)
     present_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
+    controls: tuple[Control, ...] = field(default=(), repr=False)
+    standby_pumps: tuple[str, ...] = field(default=(), repr=False)
     loadings: tuple[LoadingResult, ...] = field(default=(), repr=False)
     tanks: tuple[TankLevels, ...] = field(default=(), repr=False)
     pumps: tuple[PumpDuty, ...] = field(default=(), repr=False)
@@ -221,6 +228,21 @@ class Design(NetworkResults):
     def years(self) -> list[float]:
         """Those in which something is built, if the works are staged."""
         return sorted({work.year for work in self.works if work.year is not None})
+
+    @property
+    def plant_works(self) -> tuple[Work, ...]:
+        """The works on the pumps, tanks, valves and generators of an EPANET network."""
+        return tuple(w for w in self.works if w.kind != "pipe" and w.action and self.file)
+
+    @property
+    def cost_by_kind(self) -> dict[str, float]:
+        """The parts of `whole_life_cost`, or else of `total_cost`."""
+        costs: dict[str, float] = {}
+        for work in self.works:
+            costs[work.kind] = costs.get(work.kind, 0.0) + (work.cost or 0.0)
+        if self.energy and self.energy.worth_after is not None:
+            costs["energy"] = self.energy.worth_after
+        return costs
 
     @property
     def whole_life_cost(self) -> float | None:

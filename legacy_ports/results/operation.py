@@ -54,6 +54,18 @@ class TankLevels:
 
 
 @dataclass(frozen=True, slots=True)
+class Control:
+    """Between two clock times, a pump or valve opens below a tank's level and closes above one."""
+
+    link: str
+    tank: str
+    start: str
+    end: str
+    on_below: float
+    off_above: float
+
+
+@dataclass(frozen=True, slots=True)
 class Operation:
     """The span, step by step: each tank's level, and the power of all the pumps in kW."""
 
@@ -64,11 +76,12 @@ class Operation:
 
 @dataclass(frozen=True, slots=True)
 class Energy:
-    """Pumping in kWh a day and, if it was priced, its present worth."""
+    """Pumping in kWh a day and, if it was priced, its present worth or its cost in a year."""
 
     before: float | None
     after: float
     worth_before: float | None
     worth_after: float | None
     terms: str | None  # of that worth
+    is_annual: bool
     has_growth: bool  # of the demands after; before is at today's

@@ -34,6 +34,7 @@ class Audited:
 
 def audit_layout(problem: SizingProblem, layout: Layout) -> Audited:
     file, twins = sized_file(problem, layout)
+    problem = problem.with_standby(layout.standby_pumps)
     with CaseRunner(file, problem.cases, problem.most_steps) as runner:
         system = _system(problem, runner, file)
         links = _links_of(problem, system, layout, twins)

@@ -33,7 +33,7 @@ class DesignCase:
     """
 
     name: str
-    kind: Literal["normal", "fire", "outage", "rest"] = "normal"
+    kind: Literal["normal", "fire", "outage", "rest", "power failure"] = "normal"
     seconds: int = 0
     duration: int = 0
     repeats: int = 1
@@ -49,6 +49,10 @@ class DesignCase:
     beside: tuple[str, ...] = ()  # twins that an earlier stage laid, each closed in its turn
     only_if_twinned: bool = False  # without a twin, the closure cuts customers off
     pressure_driven: bool = False  # by the file's own demand model; else demands are met in full
+    old_from: float | None = None  # hours: the water's age is tracked, and is old from this on
+    failure: int = 0  # seconds without power, from each hour of the first span
+    backed: tuple[str, ...] = ()  # the pumps that run then
+    watched: tuple[int, ...] = ()  # times from which even a hasty search tries the failure
 
     def name_as_run(self, last: int) -> str:
         """EPANET goes on to the end of its last step, which may lie beyond the span."""
@@ -95,11 +99,12 @@ def least_span(system: PipeSystem, asked: Requirements) -> int:
 def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
     """The run over time or else the peak, then any other hours, and what the criteria add."""
     schedule = system.schedule
-    peak, lasting = schedule.peak, system.tanks.nodes.size > 0 and not asked.is_textbook
+    has_tanks = system.tanks.nodes.size > 0 or len(asked.tanks) > 0
+    peak, lasting = schedule.peak, has_tanks and not asked.is_textbook
     if asked.duration is not None:
         cases = [span(round(asked.duration * SECONDS_PER_HOUR), lasting=lasting)]
-    elif schedule.varies and not asked.instants_only:
-        cycle = SECONDS_PER_DAY if system.tanks.nodes.size else max(SECONDS_PER_DAY, schedule.cycle)
+    elif (schedule.varies or has_tanks or asked.needs_span) and not asked.instants_only:
+        cycle = SECONDS_PER_DAY if has_tanks else max(SECONDS_PER_DAY, schedule.cycle)
         own = schedule.duration or cycle
         twice = bool(system.controlled.any()) and not asked.is_textbook
         cases = [span(max(own, system.least_span), lasting=lasting, twice=twice)]
@@ -118,6 +123,7 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
     if len(cases) > MOST_HOURS:
         raise InputError(f"{len(cases):,} loadings by the hour; the limit is {MOST_HOURS}")
     first = cases[0]
+    cases[0] = replace(first, old_from=asked.max_age or (0.0 if asked.max_mean_age else None))
     if system.pressure_driven:
         cases.append(
             replace(first, name=f"{first.name}, demands by pressure", pressure_driven=True)
@@ -132,6 +138,13 @@ def normal_cases(system: PipeSystem, asked: Requirements) -> list[DesignCase]:
     if has_greatest and not (first.duration and schedule.least_share <= LOW_DEMAND):
         cases.append(at_rest())
     return cases
+
+
+def power_failures(asked: Requirements) -> list[DesignCase]:
+    if not asked.power_failure:
+        return []
+    seconds, backed = round(asked.power_failure * SECONDS_PER_HOUR), tuple(asked.standby_pumps)
+    return [DesignCase("power failure", "power failure", failure=seconds, backed=backed)]
 
 
 def junction_number(system: PipeSystem, given: PressureLimit | FireFlow) -> int:

@@ -21,6 +21,7 @@ from legacy_ports.sizing.limits import (
     PressureClass,
 )
 from legacy_ports.sizing.offers import surge_allowance
+from legacy_ports.sizing.plant.limits import running_limits
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.system import PipeSystem
@@ -44,6 +45,8 @@ def pressure_limits(
         raise InputError("min_pressure is above max_pressure")
     if asked.min_pressure is not None:
         low[limited] = as_head(system, asked.min_pressure)
+    if asked.idle_pressure is not None:
+        low[system.is_junction & ~system.served] = as_head(system, asked.idle_pressure)
     own_least = np.full(low.size, np.inf)
     for limit in asked.pressures:
         node = junction_number(system, limit)
@@ -73,6 +76,7 @@ def pressure_limits(
             highs[at] = high_in_fire
     # Water cannot be drawn from a junction under suction.
     lows = np.where(system.served & np.isinf(lows), 0.0, lows)
+    highs[[case.failure > 0 for case in cases]] = np.inf
     lows[[case.kind == "rest" for case in cases]] = -np.inf
     return lows, highs
 
@@ -95,10 +99,11 @@ def given_limits(problem: SizingProblem) -> list[Limit]:
         head_limit(MaxPressure, system, system.elevations + highs, *_greatest_checks(problem)),
     ]
     normal = np.array([case.kind == "normal" for case in cases])
+    outage = np.array([case.kind == "outage" for case in cases])
     pipes, graph, intact = system.pipes, system.graph, problem.is_intact
     fire = np.array([case.kind == "fire" for case in cases])
     usual = intact & ~(fire & (asked.fire_max_velocity is not None))
-    for prefix, applies in {"": usual, "fire_": fire, "outage_": ~intact}.items():
+    for prefix, applies in {"": usual, "fire_": fire, "outage_": outage}.items():
         if (greatest := values.get(f"{prefix}max_velocity")) and applies.any():
             words = f"a velocity of at most {greatest:.4g} {unit}/s in every pipe{_WHEN[prefix]}"
             limits.append(MaxVelocity(system, pipes, applies, greatest, checked=(words,)))
@@ -107,7 +112,7 @@ def given_limits(problem: SizingProblem) -> list[Limit]:
             raise InputError("min_velocity is above max_velocity")
         words = f"a velocity of at least {least:.4g} {unit}/s in each sized pipe, at its peak"
         limits.append(MinVelocity(system, pipes, normal, least, checked=(words,)))
-    for prefix, applies in {"": normal, "fire_": fire, "outage_": ~intact}.items():
+    for prefix, applies in {"": normal, "fire_": fire, "outage_": outage}.items():
         if (steepest := getattr(asked, f"{prefix}max_gradient")) and applies.any():
             words = f"a loss of at most {steepest:g} in 1,000 in every pipe{_WHEN[prefix]}"
             limits.append(MaxGradient(system, pipes, applies, steepest, checked=(words,)))
@@ -120,7 +125,8 @@ def given_limits(problem: SizingProblem) -> list[Limit]:
         starts, ends = graph.start[pipes], graph.end[pipes]
         limits.append(PressureClass(system, starts, intact, "start", surge, checked=(words,)))
         limits.append(PressureClass(system, ends, intact, "end", surge))
-    return [limit for limit in limits if limit.places.size]
+    limits += running_limits(problem)
+    return [limit for limit in limits if limit.places.size or problem.may_place(limit)]
 
 
 def _greatest_checks(problem: SizingProblem) -> Iterator[str]:
@@ -148,9 +154,12 @@ def _pressure_checks(problem: SizingProblem) -> Iterator[str]:
         yield f"roughness at {asked.ageing:g} times that given{own * bool(asked.local_ageing)}"
     for scenario in asked.scenarios:
         yield f"the scenario {scenario}"
+    has_idle = asked.idle_pressure is not None
     if asked.min_pressure is not None:
-        where = "every junction" + " with a demand" * asked.demand_nodes_only
+        where = "every junction"
+        where += " with a demand" * (asked.demand_nodes_only or has_idle)
         yield f"{head(asked.min_pressure)} at {where}"
+    yield from [f"{head(asked.idle_pressure)} at every junction without a demand"] * has_idle
     if asked.pressures:
         yield f"the pressure limits of {counted(len(asked.pressures), 'junction')}"
     busiest = system.schedule.peak

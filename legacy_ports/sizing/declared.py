@@ -55,7 +55,7 @@ class Declared:
 
     def __init_subclass__(cls) -> None:
         lines = ["", "Parameters", "----------"]
-        for name, value in vars(cls).items():
+        for name, value in {**vars(cls), **cls.__dataclass_fields__}.items():
             if declared := getattr(value, "metadata", {}).get("option"):
                 sentence = f"{declared.help[0].upper()}{declared.help[1:]}."
                 lines.append(f"{name} : {declared.kind.python_type}, optional")
@@ -72,7 +72,8 @@ class Declared:
     @classmethod
     def options(cls) -> Iterator[tuple[str, Option]]:
         """Each option's name and its declaration."""
-        return ((each.name, each.metadata["option"]) for each in fields(cls))
+        own_first = sorted(fields(cls), key=lambda each: each.name not in cls.__annotations__)
+        return ((each.name, each.metadata["option"]) for each in own_first)
 
     def given(self) -> list[str]:
         """The names of the options that are not at their defaults."""

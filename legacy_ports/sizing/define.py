@@ -18,6 +18,9 @@ from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.layout import Layout, sized_file, whole
 from legacy_ports.sizing.limits import MinPressure, broken
+from legacy_ports.sizing.plant.offers import plant_choices, refuse_unknown_standby
+from legacy_ports.sizing.plant.options import MOST_STARTS
+from legacy_ports.sizing.plant.tariff import mean_price
 from legacy_ports.sizing.problem import Objective, SizingProblem, unsized_work
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE, Requirements
 from legacy_ports.sizing.run import Hydraulics
@@ -48,10 +51,12 @@ def pose(
     *,
     sizing: bool = True,
     is_grown: bool = False,
+    with_plant: bool = True,
 ) -> SizingProblem:
     """The problem under the limits that the user gave, and no others.
 
-    Without `sizing`, every pipe stays as it is. A network that `is_grown` is that of the
+    Without `sizing`, every pipe stays as it is, and without `with_plant` all else. A
+    network that `is_grown` is that of the
     design year already.
     """
     if asked.stages:
@@ -89,15 +94,19 @@ def pose(
         ),
         cases=scenarios.with_other_demands(normal_cases(system, asked), file, system, asked),
         unaged=unaged if asked.has_ageing else None,
-        objective=_objective(asked),
         most_steps=MOST_STEPS,
         notes=(*notes, *_notes(system, sized, asked)),
     )
     fires, no_hydrants = _fire_cases(problem)
     outages, lifelines = _outage_cases(problem)
-    cases = (*problem.cases, *fires, *outages)
+    cases = (*problem.cases, *fires, *outages, *design_cases.power_failures(asked))
     design_cases.refuse_too_many(cases, len(system.link_ids), MOST_STEADY_VALUES)
     problem = replace(problem, cases=cases, lifelines=lifelines, no_hydrants=no_hydrants)
+    choices, left_alone = plant_choices(file, system, asked) if with_plant else ((), [])
+    refuse_unknown_standby(system, asked)
+    problem = replace(
+        problem, choices=choices, objective=_objective(problem), notes=(*problem.notes, *left_alone)
+    )
     return replace(problem, limits=tuple(criteria.given_limits(problem)))
 
 
@@ -171,11 +180,22 @@ def _connected(problem: SizingProblem) -> InpFile:
     return sized_file(problem, Layout(laid))[0]
 
 
-def _objective(asked: Requirements) -> Objective:
-    if asked.energy_price is None:
+def _objective(problem: SizingProblem) -> Objective:
+    asked, pumps = problem.asked, problem.system.described.pumps
+    years = 1.0 if asked.annual else present_worth_factor(asked.years, asked.interest)
+    days = DAYS_PER_YEAR * years / (asked.peak_factor or 1.0)
+    if asked.energy_price is not None:
+        return Objective(asked.energy_price * days)
+    if not (asked.has_plant and pumps):
         return Objective()
-    factor = present_worth_factor(asked.years, asked.interest)
-    return Objective(asked.energy_price * DAYS_PER_YEAR * factor)
+    if price := float(np.mean([mean_price(pump) for pump in pumps])):
+        return Objective(price * days, days, problem.cases[0].duration)
+    if asked.pumps or asked.controls:
+        raise InputError(
+            f"{problem.file.name}: has no price in [ENERGY], and pumps and controls are chosen "
+            "with regard to it: give energy_price"
+        )
+    return Objective()
 
 
 def with_largest(problem: SizingProblem) -> Hydraulics | None:
@@ -286,6 +306,14 @@ def _held_to_today(problem: SizingProblem, present: Present) -> SizingProblem:
     if first.duration:
         spans = reference.courses[0].seconds // first.duration
         steps = int(np.bincount(spans).max())
+    if (
+        problem.asked.controls
+    ):  # today's chatter is no precedent: the regular steps and the switches
+        switches = 2 * (problem.asked.max_starts or MOST_STARTS) * problem.system.pumps.size
+        days = first.duration / design_cases.SECONDS_PER_DAY
+        steps = first.duration // problem.system.described.times.hydraulic_step + int(
+            days * switches / 2
+        )
     doubted = today is not None and standing.has_doubtful_suction(problem, today)
     largest = with_largest(problem) if doubted else None
     limits = standing.standing_limits(problem, reference, present.as_is.run, largest)

@@ -1,8 +1,8 @@
 """The water that the tanks must hold for a fire of a given duration."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -35,9 +35,16 @@ class FireStorage(HeadLimit):
     feeds: Flags
     flows: Floats
     hours: float
+    cases: Sequence[DesignCase]
 
     name = "fire storage"
     is_erratic = True
+
+    def on(self, written: PipeSystem) -> Self:
+        fresh = fire_storage(written, self.cases, self.hours)
+        return replace(
+            self, system=written, places=fresh.places, heads=fresh.heads, feeds=fresh.feeds
+        )
 
     def allowance(self, run: Hydraulics) -> Floats:
         held, needed, _ = self.volumes(run)
@@ -100,7 +107,7 @@ def fire_storage(system: PipeSystem, cases: Sequence[DesignCase], hours: float) 
     feeds = _within_reach(system)[hydrants] & (flows > 0)[:, None]
     words = f"water in the tanks, at their least, for a fire of {hours:g} h"
     no_heads = np.full(feeds.shape, -np.inf)
-    return FireStorage(system, tanks, no_heads, feeds, flows, hours, checked=(words,))
+    return FireStorage(system, tanks, no_heads, feeds, flows, hours, cases, checked=(words,))
 
 
 def _within_reach(system: PipeSystem) -> Flags:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
 from cardio.epanet.edit_plant import with_powers_as_curves
+from cardio.epanet.edit_works import WorksEditor
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import Floats, Indices
 from cardio.sizing import PipeSize
@@ -34,9 +35,37 @@ class Change(ABC):
     def works(self) -> tuple[Work, ...]:
         """Its priced lines in the works list."""
 
+    @property
+    def standby_pumps(self) -> tuple[str, ...]:
+        """The pumps that it keeps running through a power failure."""
+        return ()
+
     @abstractmethod
     def applied_to(self, file: InpFile) -> InpFile:
         """The file with this change made."""
+
+
+class PlantChange(Change):
+    """One that is made with others in one pass over the file, as a search needs."""
+
+    def applied_to(self, file: InpFile) -> InpFile:
+        return with_changes(file, [self])
+
+    @abstractmethod
+    def make(self, editor: WorksEditor) -> None:
+        """Write it into the file."""
+
+
+def with_changes(file: InpFile, changes: Sequence[Change]) -> InpFile:
+    together = [change for change in changes if isinstance(change, PlantChange)]
+    for change in (each for each in changes if not isinstance(each, PlantChange)):
+        file = change.applied_to(file)
+    if not together:
+        return file
+    editor = WorksEditor(file)
+    for change in together:
+        change.make(editor)
+    return editor.result()
 
 
 class Layout(NamedTuple):
@@ -44,6 +73,10 @@ class Layout(NamedTuple):
 
     pipes: tuple[tuple[Stretch, ...], ...]
     changes: tuple[Change, ...] = ()
+
+    @property
+    def standby_pumps(self) -> list[str]:
+        return [pump for change in self.changes for pump in change.standby_pumps]
 
 
 def whole(problem: SizingProblem, design: Indices) -> Layout:
@@ -127,9 +160,7 @@ def sized_file(problem: SizingProblem, layout: Layout) -> tuple[InpFile, dict[st
                 elevations=(system.elevations[start], system.elevations[end]),
                 status=None if built != (link in reopened) else "Open" if built else "Closed",
             )
-    file = edit_pipes(problem.file, edits)
-    for change in layout.changes:
-        file = change.applied_to(file)
+    file = with_changes(edit_pipes(problem.file, edits), layout.changes)
     powers = {system.link_ids[p.link]: p.power for p in system.described.pumps if p.power}
     if powers and system.units.metric:
         file = with_powers_as_curves(file, system.units, powers)

@@ -258,6 +258,6 @@ def packed(kept: Flags, columns: Indices) -> tuple[Indices, Indices]:
     """Each row's kept columns moved to its front, with the last repeated; and how many they are."""
     count = kept.sum(axis=1)
     kept_first = np.argsort(~kept, axis=1, kind="stable")
-    places = np.minimum(np.arange(count.max()), count[:, None] - 1)
+    places = np.minimum(np.arange(count.max(initial=1)), count[:, None] - 1)
     chosen = np.take_along_axis(kept_first, places, axis=1)
     return np.take_along_axis(columns, chosen, axis=1), count

@@ -1,7 +1,7 @@
 """The limits on tanks, pumps and valves. `limits` says what a margin is."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -11,9 +11,10 @@ from cardio.network.graph import Flags, Floats
 from cardio.sizing.quantities import PressureUnit
 from legacy_ports.sizing.limits import EMPTY, RATIO_WEIGHT, HeadLimit, Limit, Terms
 from legacy_ports.sizing.run import Course, Hydraulics, PipeWork
-from legacy_ports.sizing.system import PipeSystem
+from legacy_ports.sizing.system import PipeSystem, Tanks
 
 FULL = 1e-4  # ft or m below its greatest level: a tank is full
+TANK_RESERVE = 0.01  # ft or m above empty, to be clear of rounding
 
 
 class TankLimit(HeadLimit):
@@ -31,15 +32,36 @@ class TankLimit(HeadLimit):
     def _unit(self) -> PressureUnit:
         return PressureUnit(self.system.units.length)
 
+    def on(self, written: PipeSystem) -> Self:
+        """Any new tank is held to the same rule, with no excuse."""
+        heads = self._with_new(written, self.heads, self._of_new(written.tanks))
+        return replace(self, system=written, places=written.tanks.nodes, heads=heads)
+
+    def _with_new(self, written: PipeSystem, values: Floats, new: Floats | float) -> Floats:
+        """[case, tank], by the tanks of the sized file."""
+        nodes = [written.node_numbers[self.place_id(at)] for at in range(self.places.size)]
+        widened = np.full((len(values), written.tanks.nodes.size), new)
+        widened[:, written.tanks.nodes.searchsorted(nodes)] = values
+        return widened
+
+    def _of_new(self, tanks: Tanks) -> Floats | float:
+        return np.inf
+
     @abstractmethod
     def _in_span(self, case: int, course: Course) -> Floats:
         """[instant, tank], or what broadcasts to it."""
 
 
+@dataclass(frozen=True, eq=False)
 class TankReserve(TankLimit):
     """A tank does not run empty. One that does is short by more, the longer it stays so."""
 
+    share: float = field(default=0.0, kw_only=True)  # of its range, that a new tank keeps
+
     name = "tank empty"
+
+    def _of_new(self, tanks: Tanks) -> Floats:
+        return tanks.empty_heads + np.maximum(self.share * tanks.depths, TANK_RESERVE)
 
     def _in_span(self, case: int, course: Course) -> Floats:
         tanks = self.system.tanks
@@ -49,13 +71,18 @@ class TankReserve(TankLimit):
         return np.asarray(-self.heads[case] - penalty)
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
-        return f"tank {self.place_id(at)} empty"
+        left = run.heads[instant, self.places[at]] - self.system.tanks.empty_heads[at]
+        state = "empty" if left <= TANK_RESERVE else f"{self._gap(margin)} below its reserve"
+        return f"tank {self.place_id(at)} {state}"
 
 
 class TankRefill(TankLimit):
     """A tank ends its span no lower than a set level."""
 
     name = "tank refill"
+
+    def _of_new(self, tanks: Tanks) -> Floats:
+        return tanks.start_heads
 
     def _in_span(self, case: int, course: Course) -> Floats:
         is_last = course.kept == course.seconds.size - 1
@@ -98,6 +125,9 @@ class TankSpill(TankLimit):
 
     name = "tank spill"
     sense = -1.0
+
+    def on(self, written: PipeSystem) -> Self:
+        return replace(super().on(written), spills=self._with_new(written, self.spills, 0.0))
 
     def _in_span(self, case: int, course: Course) -> Floats:
         excess = np.maximum(spilled(self.system, course) - self.spills[case], 0.0)

@@ -19,8 +19,11 @@ from legacy_ports.sizing.limits import (
     shortfall,
 )
 from legacy_ports.sizing.options import Conduits, PipeOptions
+from legacy_ports.sizing.plant.choices import Choice
+from legacy_ports.sizing.plant.tariff import prices
+from legacy_ports.sizing.plant_limits import TankLimit
 from legacy_ports.sizing.requirements import Requirements
-from legacy_ports.sizing.run import Alarm, Hydraulics, PipeWork
+from legacy_ports.sizing.run import HOURS_PER_DAY, Alarm, Hydraulics, PipeWork
 from legacy_ports.sizing.system import PipeSystem
 
 ALARM_WEIGHT = 1.0  # an EPANET warning counts as this much head, or twice that if it never ends
@@ -28,17 +31,37 @@ ALARM_WEIGHT = 1.0  # an EPANET warning counts as this much head, or twice that 
 
 @dataclass(frozen=True)
 class Objective:
-    """The pipes' cost, plus `energy_worth` for each kWh that the pumps use in a day."""
+    """The works' cost, plus `energy_worth` for each kWh that the pumps use in a day.
+
+    At the file's tariff that is only a mean: a day's bill then counts so many `tariff_days`.
+    """
 
     energy_worth: float = 0.0
+    tariff_days: float = 0.0
+    span: int = 0  # seconds, after which the run and its tariff begin again
 
     def of(self, capital: float, run: Hydraulics) -> float:
-        return capital + self.energy_worth * run.daily_energy if self.energy_worth else capital
+        return capital + float(self.by_pump(run).sum()) if self.energy_worth else capital
+
+    def by_pump(self, run: Hydraulics) -> Floats:
+        """The worth of the energy that each uses in the first case."""
+        course, network = run.courses.get(0), run.system.described
+        power = course.power if course else run.power[:1]
+        worth: Floats | float = self.energy_worth
+        if self.tariff_days:
+            seconds = course.seconds % self.span if course else run.seconds[:1]
+            worth = self.tariff_days * np.transpose(
+                [prices(network, p, seconds) for p in network.pumps]
+            )
+        return course.daily(worth * power) if course else HOURS_PER_DAY * (worth * power)[0]
 
 
 @dataclass(frozen=True, eq=False)
 class SizingProblem:
-    """Choose an option for each link in `sized`. Values are in the units of the network's file."""
+    """Choose an option for each link in `sized`, and a pick for each of the other `choices`.
+
+    Values are in the units of the network's file.
+    """
 
     asked: Requirements
     file: InpFile
@@ -49,6 +72,7 @@ class SizingProblem:
     present: Floats  # their diameters today, with 0 for those that are not there
     has_real_sizes: bool  # or else the file has placeholders, and there is no "today"
     cases: tuple[DesignCase, ...]
+    choices: tuple[Choice, ...] = ()
     limits: tuple[Limit, ...] = ()
     objective: Objective = Objective()
     # Alarms that sizing did not cause, and the share of a case's steps in which each may stand.
@@ -78,6 +102,20 @@ class SizingProblem:
             and not any(case.kind == "rest" for case in self.cases)
             and all(isinstance(limit, HeadLimit | MaxVelocity) for limit in self.limits)
         )
+
+    def may_place(self, limit: Limit) -> bool:
+        """Whether a limit may come to have places, where a tank is built."""
+        return isinstance(limit, TankLimit) and len(self.asked.tanks) > 0
+
+    def with_standby(self, pumps: Sequence[str]) -> "SizingProblem":
+        """The problem in which these pumps too run through a power failure."""
+        cases = (
+            replace(case, backed=tuple(dict.fromkeys((*case.backed, *pumps))))
+            if case.failure
+            else case
+            for case in self.cases
+        )
+        return replace(self, cases=tuple(cases))
 
     def worst_margins(self, run: Hydraulics) -> tuple[Floats, Indices]:
         """The least margin at each place of each limit, and its instant."""
@@ -199,8 +237,8 @@ class SizingProblem:
 
     @cached_property
     def is_intact(self) -> Flags:
-        """By case, whether every link is in service."""
-        return np.array([case.kind != "outage" for case in self.cases])
+        """By case, whether every link is in service, and under its controls."""
+        return np.array([case.kind != "outage" and not case.failure for case in self.cases])
 
     def head_limits(self, case: int) -> dict[str, tuple[float | None, float | None]]:
         """By junction, the least and the greatest head that the user gave for this case."""

@@ -14,7 +14,6 @@ from legacy_ports.sizing.declared import (
     GRADIENT,
     HOURS,
     IDS,
-    PERCENT,
     PRESSURE,
     SIZE,
     SPEED,
@@ -26,12 +25,14 @@ from legacy_ports.sizing.declared import (
     records,
     table,
 )
+from legacy_ports.sizing.plant.options import PRICED, PlantOptions
 from legacy_ports.sizing.stages import FACTORS, GROWTHS, STAGES, Stage, refuse_unsound
 from legacy_ports.sizing.standard import Standard, is_a_file, read_standard
 
 DEFAULT_CRITERIA, NO_CRITERIA = "default", "none"
 SET_ASIDE = f'criteria="{NO_CRITERIA}" sets it aside'
 EMERGENCY_PRESSURE = "14m"  # 20 psi: the default least in a fire and in an outage
+NO_COSTS = "costs: give the price list for this network"
 MAX_HOUR = 100_000
 GRADIENTS = (1e-6, 1e6)
 _GREATEST = ("max_pressure", "max_velocity", "max_gradient")
@@ -47,7 +48,6 @@ PROJECT = "the project"
 LIMITS = "limits (give --min-pressure, --pressures or both)"
 TIME = "time (default: every step of the file's duration; with tanks, repeated for four weeks)"
 EMERGENCIES = "fires and outages, at the peak demand"
-ENERGY = "energy"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class Scenario(Declared):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Requirements(Declared):
+class Requirements(PlantOptions):
     """The catalogue, the limits and the cases of a sizing job, as they were given.
 
     A pressure or a velocity is a number in the network's unit of length, or text such as "40psi"
@@ -145,6 +145,13 @@ class Requirements(Declared):
     )
     max_pressure: float | str | None = option(
         None, PRESSURE, "the greatest at every junction, at rest too", "Greatest pressure", LIMITS
+    )
+    idle_pressure: float | str | None = option(
+        None,
+        PRESSURE,
+        "the least at junctions without a demand, in place of that",
+        "Least pressure without a demand",
+        LIMITS,
     )
     demand_nodes_only: bool = option(
         False,
@@ -277,25 +284,6 @@ class Requirements(Declared):
         GRADIENTS,
     )
 
-    energy_price: float | None = option(
-        None,
-        amount("PRICE", "a kWh"),
-        "of a kWh: minimise the works plus the present worth of pumping energy",
-        "Price of energy",
-        ENERGY,
-        (0.0, 1e9),
-    )
-    years: float | None = option(
-        None,
-        amount("N"),
-        "of pumping to pay for (default: 20, or until 20 after the last stage)",
-        "Years of pumping",
-        ENERGY,
-    )
-    interest: float | None = option(
-        None, PERCENT, "percent a year (default: 5)", "Interest a year", ENERGY
-    )
-
     project: str | None = option(None, TEXT, "its name, for the report", group=PROJECT)
     client: str | None = option(None, TEXT, "for the report", group=PROJECT)
     currency: str | None = option(None, TEXT, "of the prices, as in EUR", group=PROJECT)
@@ -311,6 +299,7 @@ class Requirements(Declared):
             if not 0 <= hour <= MAX_HOUR:
                 raise InputError(f"hours: found hour {hour:g}, expected 0 to {MAX_HOUR:,}")
         self._refuse_contradictions()
+        self._refuse_clashes_with_plant()
 
     @classmethod
     def standard_of(cls, criteria: FilePath | Standard) -> Standard | None:
@@ -346,6 +335,11 @@ class Requirements(Declared):
         return self.criteria == NO_CRITERIA
 
     @property
+    def has_prices(self) -> bool:
+        """Whether anything may be built."""
+        return any(len(getattr(self, name)) for name in ("costs", *PRICED))
+
+    @property
     def has_growth(self) -> bool:
         return self.growth != 1 or len(self.local_growth) > 0
 
@@ -364,6 +358,18 @@ class Requirements(Declared):
         """Whether the user has asked for steady states in place of a run over time."""
         return self.steady or (len(self.hours) > 0 and self.duration is None)
 
+    def _refuse_clashes_with_plant(self) -> None:
+        if self.needs_span and self.instants_only:
+            raise InputError("steady, hours: controls, starts, ages and power failures need time")
+        if self.split and self.has_plant:
+            raise InputError("split: cannot be had with a choice of plant or controls")
+        if self.stages and (self.has_plant or self.annual or self.peak_factor):
+            raise InputError("stages: cannot be had with plant, controls, annual or peak_factor")
+        if self.annual and (self.years is not None or self.interest is not None):
+            raise InputError("annual: prices by the year need neither years nor interest")
+        if (self.annual or self.peak_factor) and self.energy_price is None and not self.has_plant:
+            raise InputError("annual and peak_factor are for the cost of energy: give energy_price")
+
     def _refuse_contradictions(self) -> None:
         has_terms = self.years is not None or self.interest is not None
         has_groups = any(rule.group for rule in self.pipe_rules)
@@ -377,7 +383,7 @@ class Requirements(Declared):
                 raise InputError(f"outages: must be asked for, if {name} is to apply")
         if self.stages:
             refuse_unsound(self.stages, self.years, has_growth=self.has_growth, split=self.split)
-        if has_terms and self.energy_price is None and not self.stages:
+        if has_terms and self.energy_price is None and not (self.stages or self.has_plant):
             raise InputError("years and interest are for the worth of energy: give energy_price")
         if len({scenario.name for scenario in self.scenarios}) < len(self.scenarios):
             raise InputError("scenarios: two have the same name")

@@ -37,6 +37,13 @@ class Alarm(NamedTuple):
         return self.case, self.kind, self.place
 
 
+class WaterAge(NamedTuple):
+    """In hours: by node, the greatest; and the mean of all water drawn, with young water as 0."""
+
+    greatest: Floats
+    mean_of_old: float
+
+
 class Course(NamedTuple):
     """A span at every step, although only the steps `kept` are among the instants."""
 
@@ -51,6 +58,7 @@ class Course(NamedTuple):
     kept: Indices
     pump_flows: Floats  # [step, pump]
     pump_lifts: Floats
+    ages: WaterAge | None = None
 
     def daily(self, rates: Floats) -> Floats:
         """What hourly rates [step, ...] come to in a mean day."""

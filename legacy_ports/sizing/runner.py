@@ -9,6 +9,8 @@ from cardio.epanet.engine import Engine, EngineError, Positions
 from cardio.epanet.inpfile import InpFile
 from cardio.network.graph import NONE, Floats
 from legacy_ports.sizing.cases import DesignCase
+from legacy_ports.sizing.plant.age import water_age
+from legacy_ports.sizing.plant.failure import PowerFailures
 from legacy_ports.sizing.run import Alarm, Instants
 from legacy_ports.sizing.span import Haste, alarm_subjects, run_span
 
@@ -30,6 +32,11 @@ class CaseRunner(ExitStack):
             self.engines.append(self.enter_context(Engine(file)))
         self.least_heads: Floats | None = None  # of the tanks, in the last run's first span
         self.at_peak: Positions | None = None
+        self._failures = {}
+        for number, case in enumerate(cases):
+            if case.failure:
+                self.engines.append(engine := self.enter_context(Engine(file)))
+                self._failures[number] = PowerFailures(engine, number, case, cases[0].duration)
         self.described = self.engines[0].description
         times = (case.seconds for case in cases if case.is_emergency)
         self._peak = next(times, None) if self.described.controlled.any() else None
@@ -53,6 +60,11 @@ class CaseRunner(ExitStack):
                 if span and not number:
                     self.least_heads = span.instants.courses[0].tank_heads.min(axis=0)
                     self.at_peak = span.at_peak
+                    if case.old_from is not None:
+                        ages = water_age(engine, case, self._most_steps)
+                        span.instants.courses[0] = span.instants.courses[0]._replace(ages=ages)
+            elif case.failure and parts[0]:
+                parts.append(self._failures[number].run(parts[0].courses[0], in_haste=bool(haste)))
             else:
                 for closed in closures(case) if case.kind == "outage" else [None]:
                     parts.append(self._instant(engine, number, closed))

@@ -160,9 +160,19 @@ class _Record:
         hours = np.diff(seconds, append=seconds[-1]) / SECONDS_PER_HOUR
         weights = hours * np.where(seconds >= self.periodic[0], self.periodic[1], 1)
         tank_heads, inflows, telling, switches = map(np.concatenate, zip(*self.series, strict=True))
-        duties = map(np.concatenate, zip(*self.duties, strict=True))
+        lifted, lifts = map(np.concatenate, zip(*self.duties, strict=True))
         course = Course(
-            seconds, hours, weights, tank_heads, inflows, power, telling, switches, numbers, *duties
+            seconds,
+            hours,
+            weights,
+            tank_heads,
+            inflows,
+            power,
+            telling,
+            switches,
+            numbers,
+            lifted,
+            lifts,
         )
         alarms = tuple(
             Alarm(self.case, *subject, int(numbers.searchsorted(step)), self.alarm_steps[subject])
@@ -189,7 +199,7 @@ class _Record:
         fills = (end[:, None] == tanks) * 1.0 - (start[:, None] == tanks)
         at_tanks = fills.any(axis=1)
         inflows = steps.flows[:, at_tanks] @ fills[at_tanks]
-        switches = steps.status[:, at_tanks | network.controlled | ~network.is_plain_pipe]
+        switches = steps.status[:, network.may_switch]
         self.series.append((steps.heads[:, tanks], inflows, steps.flows[:, self.telling], switches))
         pumps = [pump.link for pump in network.pumps]
         lifts = steps.heads[:, end[pumps]] - steps.heads[:, start[pumps]]

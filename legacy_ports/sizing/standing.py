@@ -15,6 +15,7 @@ from legacy_ports.sizing.criteria import head_limit, pressure_limits
 from legacy_ports.sizing.limits import EMPTY, DischargeRise, Limit, MaxVelocity, NoSuction
 from legacy_ports.sizing.plant_limits import (
     FULL,
+    TANK_RESERVE,
     MaxEnergy,
     TankDecline,
     TankRefill,
@@ -32,7 +33,7 @@ FIRE_SPEED = {"m": 5.0, "ft": 5 / METRES_PER_FOOT}
 DISCHARGE_RISE = 10.0  # m
 ENERGY_RISE = 0.1
 ENERGY_RULE = f"pumping energy at most {ENERGY_RISE:.0%} above that of the present pipes"
-TANK_RESERVE = 0.01  # ft or m above empty, to be clear of rounding
+KEPT_IN_HAND = 0.2  # of a tank's range, where plant or controls are chosen
 TANK_DRIFT = 0.025  # of a tank's range, from the first half of the long run to the second
 SPILL_RISE = 0.05
 REFILL_SLACK = 0.01  # of a tank's range, in the textbook problem
@@ -57,9 +58,13 @@ def standing_limits(
     limits = _valve_limits(problem, today) if today else []
     if not (asked.is_textbook and asked.instants_only):
         limits += [*_head_limits(problem, today, largest), *_tank_limits(problem, today)]
-    if not asked.is_textbook and asked.energy_price is None and problem.has_real_sizes and as_is:
+    if not asked.is_textbook and not _is_priced(problem) and problem.has_real_sizes and as_is:
         limits += _energy_limit(problem, as_is)
-    return [limit for limit in limits if limit.places.size]
+    return [limit for limit in limits if limit.places.size or problem.may_place(limit)]
+
+
+def _is_priced(problem: SizingProblem) -> bool:
+    return problem.asked.energy_price is not None or problem.objective.energy_worth > 0
 
 
 def without_excuses(problem: SizingProblem) -> SizingProblem:
@@ -139,6 +144,7 @@ def _head_limits(
         for case in np.unique(today.case):
             heads = today.heads[today.case == case]
             lowest[case], highest[case] = heads.min(axis=0), heads.max(axis=0)
+        lowest[[case.failure > 0 for case in cases]] = lowest[0]
     if today and largest:  # such suction is no excuse, if the largest sizes cure it
         usual = _usual_floors(today)
         for case in np.unique(largest.case):
@@ -154,6 +160,8 @@ def _head_limits(
     words = "no other junction below zero pressure" + f", unless it is as low {then}" * bool(today)
     yield head_limit(NoSuction, system, floors, words)
 
+    if problem.asked.is_textbook and problem.asked.has_plant:
+        return
     rise = DISCHARGE_RISE * metre
     is_forced = (kinds == "normal") & is_free & np.isfinite(highest)
     words = f"no pump outlet or inflow over {system.pressure_unit.briefly(rise)} higher than {then}"
@@ -162,27 +170,36 @@ def _head_limits(
 
 def _tank_limits(problem: SizingProblem, today: Hydraulics | None) -> Iterator[Limit]:
     system, then, first = problem.system, _today(problem), problem.cases[0]
-    if not problem.has_storage:
+    if not (problem.has_storage or (problem.has_span and problem.asked.tanks)):
         return
-    tanks = system.tanks
+    tanks, is_whole = system.tanks, problem.asked.has_plant
     lowest, final, spills = np.full((3, len(problem.cases), tanks.nodes.size), np.nan)
     for case, course in today.courses.items() if today else ():
         lowest[case], final[case] = course.tank_heads.min(axis=0), course.tank_heads[-1]
         spills[case] = spilled(system, course)
     spills = np.nan_to_num(spills)
 
+    words = "no tank empty" + f", unless it empties {then}" * bool(today and not is_whole)
+    share = KEPT_IN_HAND if is_whole and not problem.asked.is_textbook else 0.0
+    if is_whole:  # the plant can cure a tank that empties today, so that is no excuse
+        lowest = np.where(lowest > tanks.empty_heads + EMPTY, lowest, tanks.start_heads)
+    if share:
+        words += f", nor under {share:.0%} full, unless it is as low {then}"
     keeps_water = ~(lowest <= tanks.empty_heads + EMPTY)
-    reserves = np.where(keeps_water, np.fmin(tanks.empty_heads + TANK_RESERVE, lowest), -np.inf)
-    words = "no tank empty" + f", unless it empties {then}" * bool(today)
+    reserve = tanks.empty_heads + np.maximum(share * tanks.depths, TANK_RESERVE)
+    reserves = np.where(keeps_water, np.fmin(reserve, lowest), -np.inf)
     if problem.asked.is_textbook:
         yield TankReserve(system, tanks.nodes, reserves, checked=(words,))
         refills = np.fmin(tanks.start_heads, final) - REFILL_SLACK * tanks.depths
         words = "each tank ends as high as it starts" + f", or as it ends {then}" * bool(today)
         words += f", less {REFILL_SLACK:.0%} of its range"
+        if is_whole:
+            refills = np.broadcast_to(tanks.start_heads, final.shape)
+            words = "each tank ends as high as it starts"
         yield TankRefill(system, tanks.nodes, refills, checked=(words,))
         return
     lasts = f"no tank empties, spills or keeps falling in four weeks ({SET_ASIDE})"
-    yield TankReserve(system, tanks.nodes, reserves, checked=(words,), criterion=lasts)
+    yield TankReserve(system, tanks.nodes, reserves, checked=(words,), criterion=lasts, share=share)
     halfway = first.length // 2
     words = "no tank still falling in the second half of the run"
     words += f", but to its least level {then}" * bool(today)

@@ -187,6 +187,7 @@ class _ProjectReader:
 
     def _pump(self, link: int) -> PumpData:
         power = self._link_value(link, EN.PUMP_POWER)
+        tariff = self._link_value(link, EN.PUMP_EPAT) or self._call("getoption", EN.GLOBALPATTERN)
         return PumpData(
             link,
             curve=() if power else self._curve(self._link_value(link, EN.PUMP_HCURVE)),
@@ -195,6 +196,8 @@ class _ProjectReader:
             speed_pattern=self._patterns.get(int(self._link_value(link, EN.LINKPATTERN))),
             efficiency=self._call("getoption", EN.GLOBALEFFIC),
             efficiency_curve=self._curve(self._link_value(link, EN.PUMP_ECURVE)),
+            price=self._link_value(link, EN.PUMP_ECOST) or self._call("getoption", EN.GLOBALPRICE),
+            price_pattern=self._patterns.get(int(tariff)),
         )
 
     def _valve(self, link: int, setting: float) -> ValveData:

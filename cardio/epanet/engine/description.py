@@ -111,7 +111,8 @@ class PumpData:
     """A pump has a curve of (flow, head), or else a constant `power` in kW or hp.
 
     `speed` is the initial relative speed, which the pattern's factors replace. `efficiency` is the
-    file's global one, in per cent; a curve of (flow, per cent) prevails over it.
+    file's global one, in per cent; a curve of (flow, per cent) prevails over it. The `price` of
+    a kWh, times its pattern, is the pump's own or else the file's.
     """
 
     link: int
@@ -121,6 +122,8 @@ class PumpData:
     speed_pattern: TimePattern | None
     efficiency: float
     efficiency_curve: CurvePoints
+    price: float
+    price_pattern: TimePattern | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -277,6 +280,12 @@ class Description:
     def is_plain_pipe(self) -> Flags:
         """By link: a pipe without a check valve."""
         return np.array([kind is LinkKind.PIPE for kind in self.link_kinds], dtype=bool)
+
+    @cached_property
+    def may_switch(self) -> Flags:
+        """By link: whether anything can change its state, as a control or a full tank does."""
+        at_tanks = np.isin(self.link_nodes, [tank.node for tank in self.tanks]).any(axis=1)
+        return np.asarray(at_tanks | self.controlled | ~self.is_plain_pipe)
 
     @cached_property
     def is_served(self) -> Flags:

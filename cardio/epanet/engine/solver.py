@@ -1,7 +1,7 @@
 """The engine: a network that can be changed, and solved at an instant or through time."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import TracebackType
 from typing import Self
@@ -135,6 +135,19 @@ class Engine:
     def release(self, link: int) -> None:
         """Undo `hold_closed`."""
         self._switches.release(self._link(link))
+
+    def set_switch_levels(self, link: int, levels: Sequence[float]) -> None:
+        """Move the tank levels at which a link's controls or rules act, in the file's order."""
+        self._switches.set_levels(self._link(link), levels)
+
+    def cut_power(self, backed: Container[int]) -> None:
+        """From now on the pumps that are `backed` run and the rest stand; no rule or timer acts."""
+        self._switches.cut_power(backed)
+
+    def shift_patterns(self, seconds: int) -> None:
+        """Begin every run with the patterns as they are at this elapsed time."""
+        start = self.description.times.pattern_start + seconds
+        self._project.call("settimeparam", EN.PATTERNSTART, start)
 
     def set_extra_demand(self, node: int, flow: float) -> None:
         """Draw `flow` at a junction beside its own demands, free of pattern and multiplier."""

@@ -1,6 +1,7 @@
 """Opens and closes links of every kind, and keeps their controls and rules from reopening them."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from cardio.epanet.engine.describe import trigger_codes
@@ -19,7 +20,7 @@ Positions = dict[int, tuple[bool, float]]
 
 
 class Switches:
-    """The links' initial states, and the set of those that are `held` closed."""
+    """The links' initial states, and the set of those that are `held` as they are."""
 
     def __init__(self, project: ToolkitProject, network: Description) -> None:
         self._call = project.call
@@ -31,6 +32,7 @@ class Switches:
             for pump in network.pumps
         }
         self.held: set[int] = set()
+        self._controls = dict(enumerate(network.controls, 1))
 
     def set_open(self, link: int, is_open: bool) -> None:
         self._chosen[link] = is_open
@@ -43,9 +45,7 @@ class Switches:
         if link in self._speed_patterns:
             self._call("setlinkvalue", link + 1, EN.LINKPATTERN, 0)
         for number, _ in self._controls_of(link):
-            # Disabling does not stop a control by pressure; taking its link away does.
-            self._call("setcontrolenabled", number, EN.FALSE)
-            self._call("setcontrol", number, EN.TIMER, 0, 0.0, 0, 0.0)
+            self._silence(number)
         for branch, rule, action, _, _ in self._rule_actions.get(link, ()):
             self._call(f"set{branch}action", rule, action, link + 1, EN.R_IS_CLOSED, EN.MISSING)
 
@@ -61,6 +61,28 @@ class Switches:
             self._restore_control(number, control)
         for branch, rule, action, status, setting in self._rule_actions.get(link, ()):
             self._call(f"set{branch}action", rule, action, link + 1, status, setting)
+
+    def set_levels(self, link: int, levels: Sequence[float]) -> None:
+        """Move the levels of a link's controls, and then of the last premise of its rules."""
+        left = iter(levels)
+        for (number, control), level in zip(list(self._controls_of(link)), left, strict=False):
+            self._controls[number] = replace(control, threshold=level)
+            self._restore_control(number, self._controls[number])
+        for (_, rule, *_), level in zip(self._rule_actions.get(link, ()), left, strict=False):
+            last = self._call("getrule", rule)[0]  # the extension's setpremisevalue miscounts
+            self._call("setpremise", rule, last, *self._call("getpremise", rule, last)[:-1], level)
+
+    def cut_power(self, backed: Container[int]) -> None:
+        for rule in range(1, self._network.rule_count + 1):
+            self._call("setruleenabled", rule, EN.FALSE)
+        for number, control in list(self._controls.items()):
+            if control.is_timed or control.link in self._speed_patterns:
+                self._silence(number)
+                del self._controls[number]
+        for link in self._speed_patterns:
+            self._call("setlinkvalue", link + 1, EN.LINKPATTERN, 0)
+            self.set_open(link, link in backed)
+        self.held |= set(self._speed_patterns)
 
     def obey(self, control: SimpleControl) -> None:
         """Carry out a control on the current state, which the next solution starts afresh."""
@@ -84,7 +106,7 @@ class Switches:
         if is_on is None:
             is_on = self._chosen.get(link, self._network.initial_states[link] != LinkState.CLOSED)
         if link not in self.held:
-            self._call("setlinkvalue", link + 1, EN.INITSTATUS, EN.OPEN if is_on else EN.CLOSED)
+            self._start(link, is_on)
 
     def _start(self, link: int, is_open: bool) -> None:
         kind = self._network.link_kinds[link]
@@ -108,9 +130,14 @@ class Switches:
             self._call("openH")
 
     def _controls_of(self, link: int) -> Iterator[tuple[int, SimpleControl]]:
-        for number, control in enumerate(self._network.controls, 1):
+        for number, control in self._controls.items():
             if control.link == link:
                 yield number, control
+
+    def _silence(self, number: int) -> None:
+        """Disabling does not stop a control by pressure; taking its link away does."""
+        self._call("setcontrolenabled", number, EN.FALSE)
+        self._call("setcontrol", number, EN.TIMER, 0, 0.0, 0, 0.0)
 
     def _restore_control(self, number: int, control: SimpleControl) -> None:
         setting = control.setting

@@ -77,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Output:
     began = time.monotonic()
-    check_given(args)
+    check_given(args, needs_costs=False)
     check_front_options(args)
     check_inp_folder(args)
     network = network_file(args, args.network, need_diameters=args.existing)

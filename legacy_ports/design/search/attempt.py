@@ -117,7 +117,9 @@ class _Attempt(ExitStack):
         instants = [
             (number, peak if case.duration else case.seconds)
             for number, case in enumerate(problem.cases)
-            if not (case.pressure_driven or case.only_if_twinned or case.kind == "rest")
+            if not (
+                case.pressure_driven or case.only_if_twinned or case.kind == "rest" or case.failure
+            )
         ]
         if run is None or not problem.has_span:
             return instants

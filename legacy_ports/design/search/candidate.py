@@ -1,7 +1,7 @@
 """A design that has been audited, and what one start of the search is told and hands back."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cardio.network.graph import Floats, Indices
 from legacy_ports.sizing.audit import Audited, audit_layout
@@ -26,12 +26,18 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Start:
-    """All that decides an attempt: the same start always ends in the same design."""
+    """All that decides an attempt: the same start always ends in the same design.
+
+    A search for plant goes on from the `trails` of the latest starts, the last first, and cools
+    with the share of the effort that is `spent`.
+    """
 
     seed: int
     number: int
     split: bool
     best: Candidate
+    trails: tuple[Any, ...] = ()
+    spent: float = 0.0
 
 
 class Attempted(NamedTuple):
@@ -39,21 +45,22 @@ class Attempted(NamedTuple):
 
     found: Candidate | None
     evaluations: int
+    trail: object = None
 
 
 def whole_candidate(
     problem: SizingProblem, design: Indices, audited: Audited | None = None
 ) -> Candidate:
     layout, bores = whole(problem, design), problem.options.bores_of(design)
-    return _judged(problem, layout, design, bores, audited or audit_layout(problem, layout))
+    return judged(problem, layout, design, bores, audited or audit_layout(problem, layout))
 
 
 def tapered_candidate(problem: SizingProblem, layout: Layout, bores: Floats) -> Candidate:
     design = problem.options.nearest(bores)
-    return _judged(problem, layout, design, bores, audit_layout(problem, layout))
+    return judged(problem, layout, design, bores, audit_layout(problem, layout))
 
 
-def _judged(
+def judged(
     problem: SizingProblem, layout: Layout, design: Indices, bores: Floats, audited: Audited
 ) -> Candidate:
     capital = capital_cost(problem, layout)

@@ -18,6 +18,7 @@ HOPELESS_STARTS = 24  # the same while nothing is feasible
 LAG = 6
 """With a set number of starts, each knows only of those at least this far before it. So several
 can run at once, and the result does not depend on which of them ends first."""
+TRAIL_LAG = 2  # the same, where each start goes on from the trails of those before
 LEAST_GAIN = 1e-6  # a smaller relative saving does not prolong the search
 GRACE_SECONDS = 2.0  # how long attempts that have been called off are waited for, besides audits
 
@@ -73,9 +74,10 @@ def search(
     *,
     split: bool,
     progress: Callable[[Progress], object] | None,
+    trail: object = None,
 ) -> Found:
     """Improve on `first`. Ctrl-C ends the search, and not the program."""
-    run = _Search(first, effort, split, progress)
+    run = _Search(first, effort, split, progress, trail)
     if time.monotonic() >= effort.deadline:
         return Found(first, (), "time")
     clock = Clock.until(effort.deadline, run.tick)
@@ -97,9 +99,11 @@ class _Search:
         effort: Effort,
         split: bool,
         progress: Callable[[Progress], object] | None,
+        trail: object,
     ) -> None:
-        self.bests = [first]
-        self.jobs = min(effort.jobs, effort.starts, LAG) if effort.starts else effort.jobs
+        self.bests, self._trails = [first], [trail]
+        self._lag = LAG if trail is None else TRAIL_LAG
+        self.jobs = min(effort.jobs, effort.starts, self._lag) if effort.starts else effort.jobs
         self._effort, self._split, self._progress = effort, split, progress
         self._early: dict[int, Attempted] = {}  # ended before an earlier start did
         self._submitted = self._last_gain = self.evaluations = 0
@@ -149,11 +153,14 @@ class _Search:
 
     def _next_start(self) -> Start | None:
         number, starts = self._submitted, self._effort.starts
-        known = len(self.bests) - 1 if starts is None else max(number + 1 - LAG, 0)
+        known = len(self.bests) - 1 if starts is None else max(number + 1 - self._lag, 0)
         running = number - (len(self.bests) - 1) - len(self._early)
         if running == self.jobs or number == starts or known >= len(self.bests):
             return None
-        return Start(self._effort.seed, number, self._split, self.bests[known])
+        effort, trails = self._effort, self._trails[known::-1][: max(self.jobs, TRAIL_LAG)]
+        spent = (time.monotonic() - effort.began) / (effort.deadline - effort.began)
+        spent = max(spent, number / starts if starts else 0.0)
+        return Start(effort.seed, number, self._split, self.bests[known], tuple(trails), spent)
 
     def _collect(self, pool: Workers, *, in_order: bool) -> None:
         self._early.update(pool.collect())
@@ -163,10 +170,11 @@ class _Search:
         for number in sorted(self._early):
             if in_order and number != len(self.bests) - 1:
                 return
-            (found, evaluations), best = self._early.pop(number), self.bests[-1]
+            (found, evaluations, trail), best = self._early.pop(number), self.bests[-1]
             self.evaluations += evaluations
             if found is None or found.rank >= best.rank:
                 found = best
             elif found.rank < (0.99 * best.shortfall, (1 - LEAST_GAIN) * best.cost):
                 self._last_gain = len(self.bests)
             self.bests.append(found)
+            self._trails.append(trail)

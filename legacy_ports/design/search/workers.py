@@ -6,11 +6,17 @@ from typing import Protocol
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.workers import Pool, common, is_called_off
-from legacy_ports.design.search.attempt import attempt
+from legacy_ports.design.plant import anneal
+from legacy_ports.design.search import attempt as pipes
 from legacy_ports.design.search.candidate import Attempted, Start
 from legacy_ports.sizing.problem import SizingProblem
 
 POLL_SECONDS = 0.05
+
+
+def attempt(problem: SizingProblem, start: Start, clock: Clock) -> Attempted:
+    method = anneal.attempt if problem.choices else pipes.attempt
+    return method(problem, start, clock)
 
 
 class Workers(Protocol):

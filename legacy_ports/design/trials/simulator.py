@@ -41,7 +41,10 @@ class Trial:
 
 
 class Simulator(ExitStack):
-    """Use it in a `with` block. Every pipe that may be twinned has a twin, at first a hairline."""
+    """Use it in a `with` block. A pipe and its twin are run as one pipe, where that is exact.
+
+    Elsewhere every pipe that may be twinned has a twin, at first a hairline.
+    """
 
     def __init__(self, problem: SizingProblem) -> None:
         super().__init__()
@@ -50,12 +53,16 @@ class Simulator(ExitStack):
         system, options = problem.system, problem.options
         names = [system.link_ids[link] for link in problem.sized]
         self._pipe_numbers = {name: pipe for pipe, name in enumerate(names)}
-        self._twinned = np.flatnonzero(options.may_twin)
+        is_exact = system.is_hazen_williams and all(c.kind != "outage" for c in problem.cases)
+        has_extras = (system.minor_loss > 0) | system.described.leaks
+        self._as_one = options.may_twin & ~has_extras[problem.sized] & is_exact
+        self._twinned = np.flatnonzero(options.may_twin & ~self._as_one)
         hairlines = {names[pipe]: Segment(options.hairline, 0.0) for pipe in self._twinned}
         file, self._twin_ids = (
             add_twins(problem.file, hairlines) if hairlines else (problem.file, {})
         )
         self._runner = self.enter_context(CaseRunner(file, problem.cases, problem.most_steps))
+        self.engines = self._runner.engines
 
         number = self._runner.described.link_numbers
         self._links = np.array([number[name] for name in system.link_ids])
@@ -86,7 +93,7 @@ class Simulator(ExitStack):
         self._owner.runs += 1
         options = options or self.problem.options
         conduits = options.conduits(design)
-        self._lay(conduits)
+        self.lay(conduits)
         haste = Haste(self._until, self._is_hopeless if impatient else None)
         found = self._runner.run(lambda case: self._closure(case, conduits), haste)
         if found is None:
@@ -110,8 +117,11 @@ class Simulator(ExitStack):
         cost = problem.objective.of((options or problem.options).cost_of(design), run)
         return Trial(design, run, margins, tightest, len(problem.new_alarms(run)), missing, cost)
 
-    def _lay(self, conduits: Conduits) -> None:
-        own = np.column_stack([conduits.diameter, conduits.roughness])
+    def lay(self, conduits: Conduits) -> None:
+        diameter = np.where(
+            self._as_one & (conduits.twin_share > 0), conduits.bore, conduits.diameter
+        )
+        own = np.column_stack([diameter, conduits.roughness])
         twins = np.column_stack([conduits.twin_diameter, conduits.twin_roughness])[self._twinned]
         wanted = np.vstack([own, twins])
         for at in np.flatnonzero((wanted != self._laid).any(axis=1)).tolist():

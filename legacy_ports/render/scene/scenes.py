@@ -69,6 +69,12 @@ AT_LIMIT = Pen("At its limit of velocity or gradient", "#c4161c", 6)
 FAILING = Pen("Node outside its limits", "#7a0000", 26)
 TIGHTEST = Pen("Node with the least margin", "#1b242c", 20)
 LOWEST = Pen("Node with the least pressure", "#1b242c", 20)
+PLANT = {
+    "generator": Pen("Standby generator", "#e6b800", 26),
+    "pump": Pen("New pump", "#d55e00", 20),
+    "tank": Pen("New or larger tank", "#0072b2", 20),
+    "valve": Pen("Valve fitted or set", "#009e73", 20),
+}
 CHANGES = (UNCHANGED, NOT_BUILT, SMALLER, LINED, RELAID, LARGER, NEW, TWIN, AT_LIMIT)
 
 
@@ -83,12 +89,33 @@ def scenes(design: Design) -> list[Scene]:
         title=f"The least {design.head_name} at each node, and the name of each pipe",
         pipe_labels={name: name for name in worst.pipe_labels},
     )
-    staged = [by_year(design)] if design.years else []
+    staged = [by_year(design)] if design.years else [plant(design)] if design.plant_works else []
     if design.is_audit and not has_before(design):
         return [worst, after._replace(title="The bore of each pipe")]
     if not has_before(design):
         return [*staged, after, worst]
     return [*staged, sizes(design, before=True), after, changes(design), worst]
+
+
+def plant(design: Design) -> Scene:
+    """A pump or a valve is marked at its outlet, and a generator at the inlet of its first pump."""
+    links, rings, callouts = {link.id: link for link in design.all_links}, {}, dict[str, str]()
+    for work in design.plant_works:
+        if work.kind == "generator":
+            node = links[work.link.split(", ")[0]].start
+        else:
+            node = work.link if work.kind == "tank" else links[work.link].end
+        rings[node] = PLANT[work.kind]
+        callouts[node] = "; ".join(filter(None, [callouts.get(node), work.product]))
+    pens = {pipe.id: _change_of(pipe) for pipe in _pipes(design)}
+    return Scene(
+        title="New pumps, tanks, valves and generators",
+        pipes=_layer(CHANGES, pens),
+        rings=_layer([*PLANT.values()], rings),
+        dots={PLAIN_NODE: [node.id for node in design.nodes]},
+        pipe_labels={},
+        callouts=callouts,
+    )
 
 
 def by_year(design: Design) -> Scene:

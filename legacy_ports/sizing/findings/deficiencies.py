@@ -11,6 +11,7 @@ from legacy_ports.sizing.findings.faults import Breach, breaches
 from legacy_ports.sizing.fire_storage import FireStorage
 from legacy_ports.sizing.least_size import MinDiameter
 from legacy_ports.sizing.limits import RATIO_WEIGHT, Limit
+from legacy_ports.sizing.plant.limits import MeanAge, WholeRunLimit
 from legacy_ports.sizing.run import Hydraulics
 
 
@@ -40,7 +41,7 @@ def _deficiency(audited: Audited, run: Hydraulics, breach: Breach) -> Deficiency
     if breach.limit is None:
         return found
     limit = problem.limits[breach.limit]
-    if limit.quantity == "energy":
+    if limit.quantity == "energy" or isinstance(limit, MeanAge):
         found = replace(found, id="", place="network")
     if (reading := _reading(limit, run, instant, breach.at, breach.margin)) is None:
         return found
@@ -58,6 +59,8 @@ def _reading(
     match limit:
         case limits.MaxVelocity():
             return _Reading(excess * limit.by_place[at], limit.by_place[at], f"{length}/s")
+        case WholeRunLimit():
+            return _Reading(limit.found_at(run, instant, at), limit.allowed, limit.unit)
         case limits.MinVelocity():
             return _Reading((2 - excess) * limit.velocity, limit.velocity, f"{length}/s")
         case limits.MaxGradient():

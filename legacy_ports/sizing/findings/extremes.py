@@ -45,6 +45,8 @@ def when(problem: SizingProblem, run: Hydraulics, instant: int) -> str:
     case = problem.cases[int(run.case[instant])]
     if run.outage[instant] != NONE:
         return run.system.outage_name(run.outage[instant])
+    if case.failure:
+        return f"power failure from {elapsed(int(run.seconds[instant]))}"
     if not case.duration:
         return case.name
     return elapsed(int(run.seconds[instant])) + f", {case.loading}" * bool(case.loading)
@@ -105,7 +107,7 @@ def by_node(
         result = NodeResult(
             id=name,
             kind=described.node_kinds[node].value
-            if name in problem.system.node_numbers
+            if name in problem.system.node_numbers or problem.asked.has_plant
             else "joint",
             position=described.positions[node],
             elevation=elevation,
@@ -141,6 +143,7 @@ def by_link(
     fastest, drops = first_least(-speeds), system.drops(run.heads)
     is_shut, binding = (run.status == LinkState.CLOSED).all(axis=0), _binding_limits(problem, run)
     laid = {work.link: work for work in works if work.kind == "pipe"}
+    fitted = {work.link: work.action for work in works if work.kind in ("pump", "valve")}
     present = _present_diameters(earlier) if earlier else {}
     results = []
     for link, name in enumerate(system.link_ids):
@@ -151,6 +154,7 @@ def by_link(
             end=system.node_ids[system.graph.end[link]],
             vertices=system.described.vertices[link],
             is_shut=bool(is_shut[link]),
+            action=fitted.get(name),
         )
         if system.is_pipe[link]:
             work, length = laid.get(name), float(system.length[link])
@@ -235,17 +239,20 @@ def by_tank(
 def energy(problem: SizingProblem, run: Hydraulics, before: Hydraulics | None) -> Energy | None:
     if not problem.system.pumps.size:
         return None
-    worth, used_before = problem.objective.energy_worth, before.daily_energy if before else None
-    asked = problem.asked
-    priced = asked.energy_price is not None
+    asked, objective = problem.asked, problem.objective
+    priced = asked.energy_price is not None or objective.tariff_days > 0
     years = DEFAULT_YEARS if asked.years is None else asked.years
     interest = DEFAULT_INTEREST if asked.interest is None else asked.interest
-    terms = f"{years:g} years' energy at {asked.energy_price or 0:g} a kWh, at {interest:g}% a year"
+    price = "the file's tariff" if objective.tariff_days else f"{asked.energy_price or 0:g} a kWh"
+    terms = f"{years:g} years' energy at {price}, at {interest:g}% a year"
+    terms = f"energy at {price}" if asked.annual else terms
+    terms += f", over a peak factor of {asked.peak_factor:g}" if asked.peak_factor else ""
     return Energy(
-        before=used_before,
+        before=before.daily_energy if before else None,
         after=run.daily_energy,
-        worth_before=worth * used_before if priced and used_before is not None else None,
-        worth_after=worth * run.daily_energy if priced else None,
+        worth_before=objective.of(0.0, before) if priced and before else None,
+        worth_after=objective.of(0.0, run) if priced else None,
         terms=terms if priced else None,
+        is_annual=asked.annual,
         has_growth=asked.has_growth,
     )

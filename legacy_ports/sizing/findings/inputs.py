@@ -6,6 +6,7 @@ from cardio.network import Units
 from cardio.sizing import Factor, FireFlow, PipeRule, PipeSize, PressureLimit
 from legacy_ports.results import Cell, Field, Table
 from legacy_ports.results.exhibits import flow_digits
+from legacy_ports.sizing.findings.offered import plant_tables
 from legacy_ports.sizing.requirements import Requirements
 
 
@@ -19,6 +20,7 @@ def input_tables(asked: Requirements, units: Units) -> list[Table]:
         _fire_table(asked.fire_flows, units),
         _rule_table(asked.pipe_rules, units),
         _catalogue_table(asked.costs, units),
+        *plant_tables(asked, units),
     ]
 
 

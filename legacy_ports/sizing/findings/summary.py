@@ -9,6 +9,7 @@ from legacy_ports.sizing.findings import extremes
 from legacy_ports.sizing.findings.deficiencies import deficiencies
 from legacy_ports.sizing.findings.inputs import input_tables
 from legacy_ports.sizing.findings.network import audit_of, network_of
+from legacy_ports.sizing.findings.offered import controls_of
 from legacy_ports.sizing.findings.plant import pump_duties
 from legacy_ports.sizing.findings.verdict import verdict
 from legacy_ports.sizing.findings.works import pipes_and_works
@@ -59,7 +60,9 @@ def design_of(
         warnings=problem.notes,
         file=audited.file,
         sized=sized,
-        existing=asked.existing,
+        existing=asked.existing or (asked.has_plant and not sized),
+        controls=controls_of(layout),
+        standby_pumps=tuple(pump for case in problem.cases for pump in case.backed),
         loadings=extremes.by_case(problem, run, margins),
         tanks=extremes.by_tank(run, operation, present_operation),
         pumps=pump_duties(run),

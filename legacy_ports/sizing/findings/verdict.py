@@ -32,7 +32,7 @@ def verdict(
     }
     twinned = {links[0] for links in audited.links if len(links) > 1 and problem.asked.existing}
     lifelines = tuple(link for link in problem.lifelines if link not in twinned)
-    has_joints = audited.system.junctions > problem.system.junctions
+    has_joints = audited.system.junctions > problem.system.junctions and not problem.asked.has_plant
     is_a_week = problem.cases[0].duration * problem.cases[0].repeats >= SECONDS_PER_WEEK
     checks = [words for limit in problem.limits for words in limit.checked]
     checks += size_checks(problem.system, problem.asked)
@@ -92,11 +92,13 @@ def _scope(problem: SizingProblem, run: Hydraulics) -> str:
     steady = Counter(
         cases[case].kind
         for case in run.case.tolist()
-        if not (cases[case].duration or cases[case].pressure_driven or cases[case].kind == "rest")
+        if not (cases[case].duration or cases[case].pressure_driven)
+        and cases[case].kind not in ("rest", "power failure")
     )
     nouns = {"normal": "steady state", "fire": "fire", "outage": "outage"}
     instants = " and ".join(counted(count, nouns[kind]) for kind, count in steady.items())
-    at_rest = ", and at rest" * any(case.kind == "rest" for case in cases)
+    at_rest = ", and in power failures" * any(case.failure for case in cases)
+    at_rest += ", and at rest" * any(case.kind == "rest" for case in cases)
     if not cases[0].duration:
         return f"in {instants}" + (at_rest or " only" * problem.system.schedule.varies)
     name = cases[0].name_as_run(run.seconds[run.case == 0][-1])
@@ -140,7 +142,8 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
         "the pipes before they have aged": asked.has_ageing,
         "fires and outages in a scenario": has_emergencies and bool(asked.scenarios),
         "velocity": not problem.velocity_limits,
-        "pumping energy": bool(system.pumps.size) and not (asked.energy_price or has_energy_limit),
+        "pumping energy": bool(system.pumps.size)
+        and not (problem.objective.energy_worth or has_energy_limit),
         "at rest, the head of a pump of constant power": rests
         and not all(pump.curve for pump in system.described.pumps),
         "greatest pressures": not asked.has_greatest_pressure,
@@ -151,7 +154,15 @@ def _not_checked(problem: SizingProblem, lifelines: tuple[str, ...], has_joints:
         "in an outage, any limit but the least pressure": asked.outages and not in_outage,
         "in an outage, any limit that was not given for it": asked.outages and in_outage,
         "surge" + ", beyond the allowance" * (has_classes and asked.surge is not None): True,
-        "water quality": True,
+        "the rise at the outlets of the pumps": asked.has_plant
+        and asked.is_textbook
+        and bool(system.pumps.size)
+        and not is_bare,
+        "in a power failure, any limit but the least pressure and the tanks": bool(
+            asked.power_failure
+        ),
+        "any demand charge, and pumps' suction needs": asked.controls or len(asked.pumps) > 0,
+        "water quality" + ", but for its age" * (problem.cases[0].old_from is not None): True,
     }
     return [gap for gap, applies in gaps.items() if applies] + gaps_in_the_standard(asked)
 

@@ -1,0 +1,134 @@
+"""Designs to start from: the plant as it is, and then ever more of it, with pipes by rule."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from cardio.sizing import PumpModel
+from legacy_ports.common.clock import Clock
+from legacy_ports.common.errors import NoSolution
+from legacy_ports.design.plant import levels
+from legacy_ports.design.plant.bench import Bench, Outcome
+from legacy_ports.design.plant.districts import State
+from legacy_ports.design.plant.moves import PlantMoves, flow_at, lift_of
+from legacy_ports.design.search import rules
+from legacy_ports.sizing.plant.choices import (
+    Choice,
+    ControlChoice,
+    Pick,
+    Plant,
+    PumpChoice,
+    StandbyChoice,
+    TankChoice,
+    ValveChoice,
+)
+
+VELOCITIES = (1.8, 1.3, 0.9)  # m/s
+FEW_VALUES = 5000  # states times links, that are all tried
+FAULT_PRICE = 0.05  # of a ft or m, as a share of the cost
+HIGH, LOW = (
+    0.75,
+    0.5,
+)  # shares of a tank's range at which its first pump starts, when cheap and dear
+FRICTION = 1.1  # times the lift, that a pump is picked for
+
+
+def opening(bench: Bench, clock: Clock) -> tuple[Outcome, Outcome]:
+    """The soundest design, and the best to go on from. More plant is tried while that mends more
+    than it costs, and there is time."""
+    problem = bench.problem
+    present = rules.present_design(problem, None, problem.present)
+    if problem.cuts_off(present):
+        present = np.maximum(present, problem.options.least_built)
+    plant = tuple(_as_it_is(bench, choice) for choice in problem.choices)
+    largest = rules.largest_design(problem, None)
+    designs = (present, largest) if problem.has_real_sizes else (largest,)
+    best = next(filter(None, (bench.judge(State(design, plant)) for design in designs)), None)
+    if best is None:
+        raise NoSolution("EPANET cannot solve the network with any of the first designs")
+    found, weights = [best], np.full(bench.districts.count, FAULT_PRICE * (best.cost or 1.0))
+    for more in (_scheduled, _stronger, _ample):
+        plant = more(bench, best, plant)
+        found += _with_pipes(bench, State(best.state.design, plant), clock)
+        best = min(found, key=lambda each: each.merit(weights))
+        if clock.expired() or best.state.plant != plant or not best.faults.any():
+            break
+    return min(found, key=lambda each: each.rank), best
+
+
+def every_state(bench: Bench) -> Iterator[State]:
+    """None, unless they are few. Controls have too many settings to be counted."""
+    problem = bench.problem
+    options, picks = problem.options, [choice.options for choice in problem.choices]
+    sizes = np.where(options.leader == options.pipes, options.count, 1).tolist()
+    count = math.prod([*sizes, *map(len, picks)])
+    if count * len(problem.system.link_ids) <= FEW_VALUES and not problem.asked.controls:
+        for design, plant in product(product(*map(range, sizes)), product(*picks)):
+            yield State(np.array(design, np.intp)[options.leader], plant)
+
+
+def _with_pipes(bench: Bench, state: State, clock: Clock) -> Iterator[Outcome]:
+    """The state, and then with each pipe sized for its greatest flow in the last run."""
+    problem, outcome = bench.problem, bench.judge(state)
+    for velocity in VELOCITIES:
+        if outcome is None:
+            return
+        yield outcome
+        if clock.expired():
+            return
+        run = outcome.trial.run
+        flows = np.abs(run.flows[:, outcome.problem.sized]).max(axis=0)
+        bores = np.sqrt(flows / problem.system.flow_at(velocity, np.ones(1)))
+        bores = np.maximum(bores, 2 * problem.options.hairline)
+        design = rules.with_bores(outcome.problem, run, bores)
+        outcome = bench.judge(state._replace(design=design))
+    yield from filter(None, [outcome])
+
+
+def _as_it_is(bench: Bench, choice: Choice) -> Pick:
+    """But every pump has standby power, and a valve is set as near to its setting as it may be,
+    or if that is out of range, as high."""
+    system = bench.problem.system
+    if isinstance(choice, StandbyChoice):
+        return True
+    if isinstance(choice, ControlChoice) and choice.name not in system.link_numbers:
+        return levels.by_price(choice, 1, HIGH, LOW, 0.25)
+    if isinstance(choice, ValveChoice) and choice.inlet is None:
+        network, heads = system.described, np.array(choice.options, float)
+        head = (
+            network.initial_settings[system.link_numbers[choice.name]]
+            / network.options.pressure_per_head
+        )
+        return choice.options[
+            int(np.abs(heads - head).argmin()) if head >= heads[0] and head else -1
+        ]
+    return None
+
+
+def _scheduled(bench: Bench, best: Outcome, plant: Plant) -> Plant:
+    problem, state, rng = bench.problem, best.state, np.random.default_rng(0)
+    for district in range(bench.districts.count):
+        new = PlantMoves(problem, bench.districts, district, best, rng).scheduled(HIGH, LOW)
+        state = bench.districts.mixed(state, State(state.design, new), [district])
+    return state.plant
+
+
+def _stronger(bench: Bench, best: Outcome, plant: Plant, *, added: bool = False) -> Plant:
+    """In each district that fails: a middling tank, and the pumps that give most at their lifts."""
+    picks = list(plant)
+    for at, choice in enumerate(bench.problem.choices):
+        if not best.faults[bench.districts.of_choice[at]]:
+            continue
+        if isinstance(choice, TankChoice):
+            picks[at] = choice.options[-1 if added else len(choice.options) // 2]
+        elif isinstance(choice, PumpChoice) and (added or not choice.beside):
+            lift = FRICTION * lift_of(choice, best)
+            models = [each for each in choice.options if isinstance(each, PumpModel)]
+            picks[at] = max(models, key=lambda m: (flow_at(m, lift), m.head), default=None)
+    return tuple(picks)
+
+
+def _ample(bench: Bench, best: Outcome, plant: Plant) -> Plant:
+    return _stronger(bench, best, plant, added=True)
