@@ -295,7 +295,9 @@ class Engine:
     ) -> Iterator[Timeline]:
         """As `timeline`, but so many steps at a time."""
         self._project.call("settimeparam", EN.DURATION, duration)
-        self._project.call("initH", EN.INITFLOW)
+        # After `carry_over` the flows go on too, as in one long run: a pump of constant power
+        # that has stalled in EPANET would else be started again at every span.
+        self._project.call("initH", EN.NOSAVE if self._carried else EN.INITFLOW)
         self._has_flows, goes_on = False, True
         while goes_on and max_steps:
             part, goes_on = self._go_on(duration, min(part_steps, max_steps), stop)
