@@ -44,10 +44,14 @@ class Editor:
         return self._named.get((section, name), [])
 
     def result(self) -> InpFile:
+        return portable(self.draft())
+
+    def draft(self) -> InpFile:
+        """The result for our own engine, which needs nothing made portable."""
         lines = list(self.lines)
         for index, sections in self._sections_before.items():
             lines[index] = "".join(sections.values()) + self._newline + lines[index]
-        return portable(InpFile.from_text("".join(lines), self._file.name, self._encoding))
+        return InpFile.from_text("".join(lines), self._file.name, self._encoding)
 
     def rewrite(self, row: Row, fields: list[str]) -> None:
         """Change fields in place; the blanks after a field give or take to keep the columns."""

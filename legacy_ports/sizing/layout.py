@@ -56,7 +56,7 @@ class PlantChange(Change):
         """Write it into the file."""
 
 
-def with_changes(file: InpFile, changes: Sequence[Change]) -> InpFile:
+def with_changes(file: InpFile, changes: Sequence[Change], *, draft: bool = False) -> InpFile:
     together = [change for change in changes if isinstance(change, PlantChange)]
     for change in (each for each in changes if not isinstance(each, PlantChange)):
         file = change.applied_to(file)
@@ -65,7 +65,7 @@ def with_changes(file: InpFile, changes: Sequence[Change]) -> InpFile:
     editor = WorksEditor(file)
     for change in together:
         change.make(editor)
-    return editor.result()
+    return editor.draft() if draft else editor.result()
 
 
 class Layout(NamedTuple):

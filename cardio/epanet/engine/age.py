@@ -37,9 +37,16 @@ def water_ages(project: ToolkitProject, duration: int, max_steps: int, since: in
                 steps.append(
                     (time, project.node_values(EN.QUALITY), project.node_values(EN.DEMAND))
                 )
+            was_open = project.link_values(EN.STATUS) > 0
             if call("nextH") <= 0:
                 break
+            # Rules have acted already for the next step, but the water of this one is yet to move.
+            shut = (1 + np.flatnonzero(was_open & (project.link_values(EN.STATUS) == 0))).tolist()
+            for link in shut:
+                call("setlinkvalue", link, EN.STATUS, EN.OPEN)
             call("nextQ")
+            for link in shut:
+                call("setlinkvalue", link, EN.STATUS, EN.CLOSED)
     finally:
         call("closeQ")
     return Ages._make(map(np.array, zip(*steps, strict=True) if steps else ((), (), ())))

@@ -23,7 +23,7 @@ from legacy_ports.sizing.system import pipe_system
 
 OPEN_RIGS = 4
 REMEMBERED = 30_000  # outcomes times links
-AMPLE_AGE_MARGIN = 0.3 * RATIO_WEIGHT
+AGES_UNCHECKED = 25  # outcomes, were the water's age 0
 BREAKING = 0.1  # ft or m, that breaking a limit counts for, however slightly
 OTHER_PLACES = 0.05  # the weight of each place of a limit, beside its worst
 RULES_WORTH = 2e-4  # of its district's cost: what a link's rules must save over plain controls
@@ -55,7 +55,7 @@ class Outcome:
 
 def with_plant(problem: SizingProblem, layout: Layout) -> SizingProblem:
     """The problem of the pipes alone, in the network with the layout's plant."""
-    file = with_changes(problem.file, layout.changes)
+    file = with_changes(problem.file, layout.changes, draft=True)
     with Engine(file, with_solver=False) as engine:
         system = replace(
             pipe_system(engine.description, file.name), least_span=problem.system.least_span
@@ -81,6 +81,7 @@ class _Rig(Simulator):
         super().__init__(
             replace(problem, cases=(replace(self.aged_case, old_from=None), *problem.cases[1:]))
         )
+        self._switched: set[Switching] = set()
         self.of_node = districts.of_nodes(problem.system)
         self.of_link = self.of_node[problem.system.graph.end]
 
@@ -95,9 +96,10 @@ class _Rig(Simulator):
         return int(self.of_node[system.node_numbers.get(name, 0)])
 
     def switch(self, changes: Sequence[Change]) -> None:
-        for change in changes:
-            for engine in self.engines if isinstance(change, Switching) else ():
-                assert isinstance(change, Switching)
+        wanted = {change for change in changes if isinstance(change, Switching)}
+        new, self._switched = wanted - self._switched, wanted
+        for change in new:
+            for engine in self.engines:
                 link = engine.description.link_numbers[change.link]
                 engine.set_switch_levels(link, [at for b in change.bands for at in (b.on, b.off)])
                 engine.set_open(link, change.is_on)
@@ -109,7 +111,7 @@ class Bench(ExitStack):
     def __init__(self, problem: SizingProblem) -> None:
         super().__init__()
         self.problem, self.districts, self.runs = problem, Districts(problem), 0
-        self.minds_age = True
+        self._age_unchecked = 0
         self._rigs: dict[Hashable, _Rig] = {}
         self._known: dict[Hashable, Outcome | None] = {}
         self.callback(self._close_rigs)
@@ -140,8 +142,9 @@ class Bench(ExitStack):
         return self._known[key]
 
     def with_age(self, outcome: Outcome) -> Outcome:
-        """Once the age is found far within its limit, it is left to the audit."""
-        if not (outcome.lacks_age and self.minds_age):
+        """The more the age was last within its limit, the more outcomes pass unchecked."""
+        self._age_unchecked -= 1
+        if not outcome.lacks_age or self._age_unchecked >= 0:
             return outcome
         rig, faults = self.rig(outcome.layout), outcome.faults.copy()
         rig.lay(self.problem.options.conduits(outcome.state.design))
@@ -150,7 +153,7 @@ class Bench(ExitStack):
         for limit in rig.problem.limits:
             if isinstance(limit, GreatestAge | MeanAge):
                 margins = np.asarray(limit.of_course(course))
-                self.minds_age = margins.min() < AMPLE_AGE_MARGIN
+                self._age_unchecked = int(AGES_UNCHECKED * margins.min() / RATIO_WEIGHT)
                 own = self._faults(margins, rig.districts_of(limit))
                 faults += own if isinstance(limit, GreatestAge) else own.sum() / own.size
         return replace(outcome, faults=faults, lacks_age=False)
