@@ -110,8 +110,8 @@ def plant(design: Design) -> Scene:
     pens = {pipe.id: _change_of(pipe) for pipe in _pipes(design)}
     return Scene(
         title="New pumps, tanks, valves and generators",
-        pipes=_layer(CHANGES, pens),
-        rings=_layer([*PLANT.values()], rings),
+        pipes=layer(CHANGES, pens),
+        rings=layer([*PLANT.values()], rings),
         dots={PLAIN_NODE: [node.id for node in design.nodes]},
         pipe_labels={},
         callouts=callouts,

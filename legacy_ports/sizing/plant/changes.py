@@ -65,7 +65,7 @@ class Storage(PlantChange):
     @property
     def works(self) -> tuple[Work, ...]:
         option, unit = self.option, self.unit
-        product = f"Tank, {option.volume:,g} {unit}³"
+        product = f"Tank, {option.volume:,.10g} {unit}³"
         product += f", floor at {option.floor:g} {unit}" if self.riser else " more"
         action = "new" if self.riser else "enlarge"
         return (_work("tank", option.node or self.tank, self.tank, action, product, option.cost),)
