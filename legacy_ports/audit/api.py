@@ -4,7 +4,7 @@ from typing import Any
 
 from cardio.files import FilePath
 from legacy_ports.audit.examination import examine
-from legacy_ports.audit.studies import with_studies
+from legacy_ports.audit.studies import check_fire_pressure, with_studies
 from legacy_ports.audit.summary import result_of
 from legacy_ports.results import Design
 from legacy_ports.sizing.declared import FLAG, Kind
@@ -60,6 +60,8 @@ def audit(
     standard = Requirements.standard_of(requirements.get("criteria", DEFAULT_CRITERIA))
     limits = {**(standard.limits if standard else {}), **requirements}
     fire_pressure = limits.get("fire_pressure")
+    if fire_pressure is not None:
+        check_fire_pressure(network, fire_pressure)
     if limits.get("min_pressure") is None and not limits.get("pressures"):
         least = EMERGENCY_PRESSURE if fire_pressure is None else fire_pressure
         requirements |= {"min_pressure": least, "demand_nodes_only": True}

@@ -1,11 +1,13 @@
 """Running the audited network through its cases, beside any earlier one."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cardio.epanet.engine import Engine
 from cardio.epanet.inpfile import InpFile
+from cardio.errors import InputError
 from cardio.network.graph import Flags
 from legacy_ports.audit import changes, precedent
 from legacy_ports.audit.plant import plant_works
@@ -16,7 +18,7 @@ from legacy_ports.sizing.criteria import given_limits
 from legacy_ports.sizing.define import Present, define, pose
 from legacy_ports.sizing.forecast import times_marked
 from legacy_ports.sizing.least_size import with_least_size
-from legacy_ports.sizing.offers import LINING_FIT
+from legacy_ports.sizing.offers import LINING_FIT, pipe_number
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import Hydraulics
@@ -36,10 +38,11 @@ class Examined(NamedTuple):
 
 
 def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> Examined:
-    unbacked = replace(asked, standby_pumps=())
-    present = None if against is None else define(against, unbacked, sizing=bool(asked.costs))[1]
+    present = None if against is None else _before(against, network, asked)
     problem = _posed(network, asked, present)
     system = problem.system
+    for name in asked.pipes or ():
+        pipe_number(system, name)
     earlier = present.as_is.problem if present else _priced_anew(network, asked) or problem
     sites = {row.tank for row in asked.tanks if row.node} if present else set()
     routes = changes.routes(system, earlier.system, sites)
@@ -53,7 +56,7 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
     if earlier.sized.size:
         greatest = (run.heads - system.elevations)[problem.is_intact[run.case]].max(axis=0)
         pressures = greatest[system.described.link_nodes].max(axis=1) + earlier.options.surge
-        pricing = Pricing(system, earlier, routes, is_built, pressures)
+        pricing = Pricing(system, earlier, routes, is_built, pressures, asked.pipe_rules)
         try:
             priced = pricing.works_list() if present else pricing.priced(anew=True)
         except NoPrice as error:
@@ -82,6 +85,29 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
         priced,
         notes,
     )
+
+
+def _before(against: InpFile, network: InpFile, asked: Requirements) -> Present:
+    """The earlier network, without the limits and rules of nodes and pipes that it lacks."""
+    with Engine(against, with_solver=False) as old, Engine(network, with_solver=False) as new:
+        if old.units != new.units:
+            raise InputError(
+                f"{against.name} is in {old.units.name} and {network.name} in {new.units.name}:"
+                " expected the same units"
+            )
+        nodes, links = set(new.node_ids) - set(old.node_ids), set(new.link_ids) - set(old.link_ids)
+    known: dict[str, Any] = {
+        "pressures": [each for each in asked.pressures if each.node not in nodes],
+        "fire_flows": [each for each in asked.fire_flows if each.node not in nodes],
+        "pipe_rules": [each for each in asked.pipe_rules if each.pipe not in links],
+        "pipes": asked.pipes and ([name for name in asked.pipes if name not in links] or None),
+        "standby_pumps": (),
+    }
+    if not known["pressures"] and asked.min_pressure is None:
+        known["min_pressure"] = 0.0
+    if asked.fire_flows and not known["fire_flows"] and asked.fire_everywhere is None:
+        known |= {each.name: each.default for each in fields(asked) if each.name[:5] == "fire_"}
+    return define(against, replace(asked, **known), sizing=bool(asked.costs))[1]
 
 
 def _posed(network: InpFile, asked: Requirements, present: Present | None) -> SizingProblem:

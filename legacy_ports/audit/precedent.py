@@ -22,8 +22,8 @@ def held_to(problem: SizingProblem, present: Present) -> SizingProblem:
     earlier = present.as_is.problem
     if (reference := present.run or with_largest(earlier)) is None:
         return standing.without_excuses(problem)
-    numbers = {case.name: number for number, case in enumerate(problem.cases)}
-    cases = np.array([numbers.get(case.name, NONE) for case in earlier.cases])
+    numbers = {role: number for number, role in enumerate(_roles(problem))}
+    cases = np.array([numbers.get(role, NONE) for role in _roles(earlier)])
     today = _renumbered(reference, problem, cases)
     as_is = present.as_is.run and _renumbered(present.as_is.run, problem, cases)
     is_doubted = present.run is not None and standing.has_doubtful_suction(earlier, reference)
@@ -57,6 +57,12 @@ def exempting(problem: SizingProblem, nodes: Sequence[int]) -> SizingProblem:
         return replace(limit, places=limit.places[kept], heads=limit.heads[:, kept])
 
     return replace(problem, limits=tuple(map(lifted, problem.limits)))
+
+
+def _roles(problem: SizingProblem) -> list[str]:
+    """What each case is for. A span's own name changes with its length, as when a tank is added."""
+    first = problem.cases[0].name
+    return [case.name.replace(first, "", 1) for case in problem.cases]
 
 
 def _as_fast_as(limit: MaxVelocity, before: MaxVelocity) -> MaxVelocity:

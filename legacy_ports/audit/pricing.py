@@ -1,6 +1,7 @@
 """The difference between two networks as a works list, at the prices of the catalogue."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -43,6 +44,7 @@ class Pricing:
     routes: list[Route]
     is_built: Flags
     pressures: Floats
+    rules: Sequence[PipeRule]
 
     def works_list(self) -> Priced:
         """What has changed; or, of a network that has been laid out afresh, every pipe."""
@@ -183,7 +185,7 @@ class Pricing:
 
     @cached_property
     def _rules(self) -> dict[str, PipeRule]:
-        return {rule.pipe: rule for rule in self.earlier.asked.pipe_rules}
+        return {rule.pipe: rule for rule in self.rules}
 
 
 def _same(first: float, second: float) -> bool:

@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from cardio.epanet.engine import Engine
+from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
+from cardio.sizing.quantities import pressure_head
 from cardio.wording import elapsed
 from legacy_ports.audit.age import water_age
 from legacy_ports.audit.hydrants import hydrants
@@ -16,6 +19,15 @@ from legacy_ports.sizing.criteria import as_head
 from legacy_ports.sizing.findings.headroom import headroom
 from legacy_ports.sizing.requirements import EMERGENCY_PRESSURE
 from legacy_ports.sizing.rerun import Rerun
+
+
+def check_fire_pressure(network: InpFile, pressure: float | str) -> None:
+    """Without a fire, the requirements do not hold it, and so do not check it."""
+    with Engine(network, with_solver=False) as engine:
+        try:
+            pressure_head(pressure, engine.units, specific_gravity=1.0)
+        except InputError as error:
+            raise InputError(f"fire_pressure: {error}") from None
 
 
 def with_studies(
@@ -36,10 +48,7 @@ def with_studies(
 
 def _with_hydrants(design: Design, rerun: Rerun, pressure: float | str | None) -> Design:
     problem, system = rerun.audited.problem, rerun.audited.system
-    try:
-        least = as_head(system, EMERGENCY_PRESSURE if pressure is None else pressure)
-    except InputError as error:
-        raise InputError(f"fire_pressure: {error}") from None
+    least = as_head(system, EMERGENCY_PRESSURE if pressure is None else pressure)
     own_least = np.full(system.graph.node_count, np.inf)
     for limit in problem.asked.pressures:
         if limit.minimum is not None:

@@ -36,9 +36,11 @@ LEAST_C_FACTOR = 10.0  # a smaller roughness is a height, for Darcy-Weisbach
 def sized_links(system: PipeSystem, asked: Requirements) -> Indices:
     """The pipes asked for, or all of them, with those that a rule frees and none that it fixes."""
     names = asked.pipes
-    chosen = set(system.pipes.tolist() if names is None else (_pipe(system, n) for n in names))
+    chosen = set(
+        system.pipes.tolist() if names is None else (pipe_number(system, n) for n in names)
+    )
     for rule in asked.pipe_rules:
-        link = _pipe(system, rule.pipe, rule.origin)
+        link = pipe_number(system, rule.pipe, rule.origin)
         if rule.fixed:
             chosen.discard(link)
         elif rule.fixed is not None:
@@ -48,7 +50,7 @@ def sized_links(system: PipeSystem, asked: Requirements) -> Indices:
     return np.array(sorted(chosen), np.intp)
 
 
-def _pipe(system: PipeSystem, name: str, origin: str = "") -> int:
+def pipe_number(system: PipeSystem, name: str, origin: str = "") -> int:
     link = system.link_numbers.get(name)
     if link is None or not system.is_pipe[link]:
         kind = "not in the network" if link is None else "a pump or valve, not a pipe"

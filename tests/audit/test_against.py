@@ -6,7 +6,7 @@ import pytest
 
 from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
 from cardio.errors import InputError
-from cardio.sizing import PipeSize, read_costs
+from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit, read_costs
 from legacy_ports.audit import audit
 from legacy_ports.design import design
 from legacy_ports.sizing.inputs import network_of
@@ -65,3 +65,27 @@ def test_a_fast_pipe_is_excused_only_by_an_earlier_network(tmp_path):
     excused = audit(throttled, against=throttled, min_pressure=0)
     assert "16" not in [each.id for each in excused.deficiencies]
     assert "16" in [each.id for each in excused.standing_deficiencies]
+
+
+def test_a_new_district_with_a_tank_has_limits_of_its_own(tmp_path):
+    added = "[JUNCTIONS]\nFarm 70 1\n[TANKS]\nTop 88 4 0 14 10 0\n[PIPES]\n"
+    added += "20 Gate Farm 100 100 130\n21 Gate Top 200 150 130\n[PUMPS]"
+    (after := tmp_path / "after.inp").write_text(Path(TOWN).read_text().replace("[PUMPS]", added))
+    result = audit(
+        after,
+        against=TOWN,
+        costs=COSTS,
+        pressures=[PressureLimit("Farm", 40, None)],
+        fire_flows=[FireFlow("Farm", 5)],
+        fire_pressure=10,
+        pipe_rules=[PipeRule("20", price_factor=2)],
+    )
+    assert [(each.id, each.limit) for each in result.deficiencies] == [("Farm", "least pressure")]
+    assert result.total_cost == 2 * 100 * 54 + 200 * 79
+    assert "not in the total cost: tank Top" in result.warnings[-1]
+
+
+def test_networks_in_different_units_are_not_compared(tmp_path):
+    (before := tmp_path / "before.inp").write_text(Path(TOWN).read_text().replace("LPS", "CMH"))
+    with pytest.raises(InputError, match="expected the same units"):
+        audit(TOWN, against=before)
