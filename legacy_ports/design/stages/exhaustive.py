@@ -9,17 +9,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from legacy_ports.common.clock import Clock
-from legacy_ports.design.search.exhaustive import designs_by_price, is_within_reach
+from legacy_ports.design.search.exhaustive import count_designs, designs_by_price, is_within_reach
 from legacy_ports.design.stages.plan import Plan, Priced, Works, works_of
 from legacy_ports.design.stages.programme import Outlay, Programme
 from legacy_ports.design.trials.simulator import Simulator
+from legacy_ports.sizing.cases import SECONDS_PER_HOUR
 from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.options import Measure
 
 State = frozenset[tuple[str, tuple[Measure, ...]]]
 Way = tuple[Plan, tuple[Outlay, ...]]
 
-RUNS_A_STATE = 10  # that take as long as it does to set a state's problem up
+# Work is counted in steady runs. So many of each of these take as long as one:
+STATES, PRICED_DESIGNS, STEPS = 0.1, 2000, 10
 SAME = 1 - 1e-12
 
 
@@ -34,6 +36,7 @@ class Enumeration:
     programme: Programme
     best: Priced | None = None
     runs: int = 0
+    _work: float = 0.0
     _energy: dict[tuple[int, State], float | None] = field(default_factory=dict)
 
     def completes(self, most_runs: int, clock: Clock) -> bool:
@@ -67,19 +70,20 @@ class Enumeration:
         problem = self.programme.site(len(built), built)
         if not is_within_reach(problem.options):
             raise TooMany
-        self.runs += RUNS_A_STATE
+        self._work += 1 / STATES + count_designs(problem.options) / PRICED_DESIGNS
+        steps = sum(case.duration * case.repeats // SECONDS_PER_HOUR + 1 for case in problem.cases)
         with Simulator(problem) as simulator, np.errstate(all="ignore"):
             for cost, design in designs_by_price(problem.options):
                 if not self._is_hopeful((*outlays, Outlay(cost, cost))):
                     return
-                if self.runs > most_runs or clock.expired():
+                if self._work > most_runs or clock.expired():
                     raise TooMany
                 plan = (*built, works_of(problem, whole(problem, design)))
                 if (key := (len(built), _state(plan))) not in self._energy:
                     trial = simulator.trial(design, impatient=True)
                     holds = trial is not None and not trial.shortfall
                     self._energy[key] = max(trial.cost - cost, 0.0) if trial and holds else None
-                    self.runs += 1
+                    self.runs, self._work = self.runs + 1, self._work + max(steps / STEPS, 1)
                 if (energy := self._energy[key]) is None:
                     continue
                 if self._is_hopeful(longer := (*outlays, Outlay(cost, cost + energy))):

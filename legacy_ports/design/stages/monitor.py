@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search.exhaustive import count_designs, is_within_reach
 from legacy_ports.design.search.multistart import Ending
-from legacy_ports.design.stages.cost import FEW_DESIGNS
 from legacy_ports.design.stages.exhaustive import Enumeration
 from legacy_ports.design.stages.passes import Needs, Passes
 from legacy_ports.design.stages.plan import Priced
@@ -17,7 +17,7 @@ from legacy_ports.design.stages.timing import brought_forward, retimed
 # Shares of the time that is left when each begins.
 EVERYTHING_NOW, EACH_BY_ITSELF, FIRST_TIMING, ENUMERATION = 0.2, 0.3, 0.1, 0.5
 AIMING, LOOKING_AHEAD = 0.25, 0.8
-FEW_RUNS, MOST_RUNS = 3000, 60_000  # of the enumeration, before the rounds and after them
+FEW_RUNS, MOST_RUNS = 10_000, 60_000  # of the enumeration, before the rounds and after them
 FRUITLESS_ROUNDS = 12
 DEARER = 1.6  # the weight of a stage's money, after each round that overspends its budget
 SCATTER = 0.25  # the standard deviation of the log of the weights, after a round without gain
@@ -41,14 +41,15 @@ class Monitor:
         if programme.count == 1:
             self.each_by_itself = self.everything_now = passes.each_by_itself(clock, None)
         else:
-            self.everything_now = now = passes.everything_now(clock.part(EVERYTHING_NOW))
+            now = passes.in_projects([programme.last], clock.part(EVERYTHING_NOW))
+            self.everything_now = now
             hints = passes.routes.capacities(now.plan) if now else None
             self.each_by_itself = passes.each_by_itself(clock.part(EACH_BY_ITSELF), hints)
         self._select(self.everything_now)
         self._select(self.each_by_itself)
 
         options, enumeration = programme.site(programme.last, ()).options, Enumeration(programme)
-        if count_designs(options) <= FEW_DESIGNS:
+        if count_designs(options) <= FEW_RUNS:
             self._enumerate(enumeration, FEW_RUNS, clock.part(ENUMERATION))
         if not self.is_proven and self.best and programme.count > 1:
             self._improve(self.best, clock.part(ENUMERATION) if is_within_reach(options) else clock)
@@ -77,20 +78,26 @@ class Monitor:
             self._select(retimed(programme, passes.routes, each, clock.part(FIRST_TIMING)))
         needs = self._first_needs(plain)
         weights, fruitless = np.array(programme.discounts), 0
+        projects = _projects(programme.last, rng)
         while fruitless < FRUITLESS_ROUNDS and self.rounds != self.most_rounds:
             if clock.expired():
                 break
-            scatter = np.exp(SCATTER * bool(fruitless) * rng.standard_normal(weights.size))
-            drawn = (weights * scatter).tolist()
-            stage = int(rng.integers(1, programme.count)) if self.rounds % 2 else programme.last
-            needs = passes.aimed(needs, stage, drawn, clock.part(AIMING))
-            if found := passes.looking_ahead(needs, drawn, clock.part(LOOKING_AHEAD)):
+            if projects and fruitless % 2:
+                found = passes.in_projects(projects.pop(), clock.part(LOOKING_AHEAD))
+            else:
+                scatter = np.exp(SCATTER * bool(fruitless) * rng.standard_normal(weights.size))
+                drawn = (weights * scatter).tolist()
+                stage = int(rng.integers(1, programme.count)) if self.rounds else programme.last
+                needs = passes.aimed(needs, stage, drawn, clock.part(AIMING))
+                found = passes.looking_ahead(needs, drawn, clock.part(LOOKING_AHEAD))
+            if found:
                 weights *= np.where(np.array(found.rank.overspent) > 0, DEARER, 1.0)
                 found = retimed(programme, passes.routes, found, clock)
             self.rounds += 1
             fruitless = 0 if self._select(found) else fruitless + 1
             guides = [self.best or first, found or first, *plain]
-            needs = passes.routes.capacities(guides[fruitless % len(guides)].plan)
+            guide = guides[int(rng.integers(len(guides))) if fruitless else 0]
+            needs = passes.routes.capacities(guide.plan)
         if clock.ran_out or clock.left() <= 0:
             self.ending = "time"
         elif self.rounds == self.most_rounds:
@@ -112,3 +119,9 @@ class Monitor:
         if found and found.rank.worth < (now.rank.worth if now else math.inf):
             self.everything_now = found
             self._select(found)
+
+
+def _projects(last: int, rng: np.random.Generator) -> list[tuple[int, ...]]:
+    """Each way of joining stages into projects, but for the two plain ones, in a random order."""
+    ways = [(*ends, last) for count in range(1, last) for ends in combinations(range(last), count)]
+    return [ways[at] for at in rng.permutation(len(ways))]

@@ -30,23 +30,32 @@ class Passes:
     def routes(self) -> Routes:
         return Routes(self.programme)
 
-    def everything_now(self, clock: Clock) -> Priced | None:
-        """The last stage's network. If an earlier stage fails with it, that one adds to it."""
-        programme, stage = self.programme, self.programme.last
-        least = self.routes.laid(())
-        for attempt in range(programme.count):
-            problem = programme.site(stage, ())
+    def in_projects(self, lasts: Sequence[int], clock: Clock) -> Priced | None:
+        """As the 1969 monitor plans: each project is built at once, for one of these stages."""
+        plan: Plan | None = ()
+        for number, last in enumerate(lasts):
+            if plan is not None:
+                plan = self._project(plan, last, clock.part(1 / (len(lasts) - number)))
+        return None if plan is None else self.programme.priced(plan)
+
+    def _project(self, built: Plan, last: int, clock: Clock) -> Plan | None:
+        """If an earlier stage fails with the last one's network, that stage adds to it."""
+        programme, stage = self.programme, last
+        least = self.routes.laid(built)
+        for attempt in range(last + 1 - len(built)):
+            problem = programme.site(stage, built)
             if attempt:
                 allowed = np.ones(problem.options.cost.shape, np.bool_)
-                for pipe, name, outcomes in self.routes.outcomes(problem, ()):
+                for pipe, name, outcomes in self.routes.outcomes(problem, built):
                     allowed[pipe] = [each.capacity >= least[name].capacity for each in outcomes]
+                    allowed[pipe, problem.options.largest[pipe] :] = True
                 problem = replace(problem, options=problem.options.only(allowed))
             found = self.searches.cheapest(problem, clock.part(0.5 if attempt else 1.0))
             if found.best.shortfall:
                 return None
-            plan = programme.at_once(works_of(problem, found.best.layout))
+            plan = programme.at_once(works_of(problem, found.best.layout), built)[: last + 1]
             if (failing := programme.first_failure(plan)) is None:
-                return programme.priced(plan)
+                return plan
             stage, least = failing, self.routes.laid(plan)
         return None
 

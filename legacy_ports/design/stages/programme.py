@@ -129,14 +129,14 @@ class Programme:
             worth += self.discounts[stage] * whole
         return Rank(tuple(overspent), worth)
 
-    def at_once(self, works: Works) -> Plan:
-        """In year 0, but for the pipes of a district, which come with it."""
+    def at_once(self, works: Works, built: Plan = ()) -> Plan:
+        """In the stage after those `built`, but for the pipes of a district, which come with it."""
         plan, rest = list[Works](), works.pipes
-        for today in self._todays:
+        for today in self._todays[len(built) :]:
             pipes = frozenset(pair for pair in rest if pair[0] in today.system.link_numbers)
             plan.append(Works(pipes, () if plan else works.changes))
             rest -= pipes
-        return tuple(plan)
+        return (*built, *plan)
 
 
 def _with_twins(case: DesignCase, twins: dict[str, list[str]]) -> DesignCase:
