@@ -11,6 +11,7 @@ def plant_chapters(design: Design) -> list[Chapter]:
         return []
     standby = ", ".join(design.standby_pumps)
     tables = [plant_list(design), control_list(design), costs_by_kind(design)]
+    tables = tables[1:] if design.years else tables  # a plan lists its plant by stage
     sentences = [f"On standby power: {standby}."] * bool(standby)
     return [Chapter("Plant and controls", sentences, (), [t for t in tables if t.rows], "after")]
 

@@ -363,8 +363,8 @@ class Requirements(PlantOptions):
             raise InputError("steady, hours: controls, starts, ages and power failures need time")
         if self.split and self.has_plant:
             raise InputError("split: cannot be had with a choice of plant or controls")
-        if self.stages and (self.has_plant or self.annual or self.peak_factor):
-            raise InputError("stages: cannot be had with plant, controls, annual or peak_factor")
+        if self.stages and self.annual:
+            raise InputError("annual: cannot be had with stages, whose prices are lump sums")
         if self.annual and (self.years is not None or self.interest is not None):
             raise InputError("annual: prices by the year need neither years nor interest")
         if (self.annual or self.peak_factor) and self.energy_price is None and not self.has_plant:

@@ -39,7 +39,9 @@ def design_in_stages(
     began = time.monotonic()
     programme = Programme(network, asked)
     refuse_chezy_manning(programme.site(0, ()))
-    is_small = programme.site(programme.last, ()).sized.size <= SMALL_NETWORK
+    is_small = (
+        programme.site(programme.last, ()).sized.size <= SMALL_NETWORK and not asked.has_plant
+    )
     if time_limit is None and starts is None:
         time_limit = SMALL_NETWORK_SECONDS if is_small else DEFAULT_SECONDS
     closing = CLOSING * (time.monotonic() - began)

@@ -12,7 +12,7 @@ from legacy_ports.results.exhibits import Point
 
 def figures(result: DesignResult, interest: float) -> Iterator[Figure]:
     worth = result.present_worth or 0.0
-    energy = " and energy" * (result.requirements.energy_price is not None)
+    energy = " and energy" * (result.stages[-1].energy_worth is not None)
     yield Figure("Present worth", worth, f"of the works{energy}, at {interest:g}% a year")
     for plan, name in zip(result.plain_plans, ("Everything now", "Stage by stage"), strict=False):
         if plan.present_worth is None:
@@ -30,10 +30,12 @@ def chapter(result: DesignResult, interest: float) -> Chapter:
         f"Costs are at today's prices, and are discounted at {interest:g}% a year. The cases, "
         "pressures and tank levels that follow these tables are those of the last stage."
     ]
-    if result.requirements.energy_price is not None:
+    if result.stages[-1].energy_worth is not None:
         end = f"{result.stages[-1].until:g}"
         sentences.append(f"Energy is paid for until year {end}, as at each stage's last demand.")
     tables = [_stages(result), _works(result)]
+    if any(stage.design.controls for stage in result.stages):
+        tables.append(_controls(result))
     return Chapter("What to build, and when", sentences, [_spending(result)], tables, "before")
 
 
@@ -61,7 +63,7 @@ def _stages(result: DesignResult) -> Table:
 def _works(result: DesignResult) -> Table:
     fields = [
         Field("year", "Year"),
-        Field("pipe", "Link" if result.works != result.pipe_works else "Pipe"),
+        Field("pipe", "At" if result.plant_works else "Pipe"),
         Field("action", "Action"),
         Field("product", "Product"),
         Field("length", "Length", result.units.length, 2),
@@ -76,6 +78,25 @@ def _works(result: DesignResult) -> Table:
         for work in result.works
     ]
     return Table("Works by stage", fields, rows)
+
+
+def _controls(result: DesignResult) -> Table:
+    unit = result.units.length
+    fields = [
+        Field("year", "From year"),
+        Field("link", "Pump or valve"),
+        Field("tank", "Tank"),
+        Field("start", "From"),
+        Field("end", "Until"),
+        Field("on_below", "Opens below", unit, 2),
+        Field("off_above", "Closes above", unit, 2),
+    ]
+    rows = [
+        [f"{stage.year:g}", *(getattr(control, field.key) for field in fields[1:])]
+        for stage in result.stages
+        for control in stage.design.controls
+    ]
+    return Table("New controls by stage", fields, rows, "A link that is not named keeps its own.")
 
 
 def _spending(result: DesignResult) -> Chart:
@@ -104,6 +125,8 @@ def _stage(stage: StageResult) -> dict[str, Any]:
     figures = ("year", "until", "growth", "budget", "total_cost", "energy_worth", "present_worth")
     return {name: getattr(stage, name) for name in figures} | {
         "works": list(map(asdict, stage.works)),
+        "controls": list(map(asdict, stage.design.controls)),
+        "standby_pumps": stage.design.standby_pumps,
         "audit": stage.audit.as_json() | asdict(stage.design.verdict),
     }
 

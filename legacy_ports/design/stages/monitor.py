@@ -38,22 +38,24 @@ class Monitor:
 
     def run(self, clock: Clock) -> None:
         passes, programme = self.passes, self.passes.programme
+        passes.searches.reserve = clock
         if programme.count == 1:
             self.each_by_itself = self.everything_now = passes.each_by_itself(clock, None)
         else:
             now = passes.in_projects([programme.last], clock.part(EVERYTHING_NOW))
             self.everything_now = now
+            self._select(now)
             hints = passes.routes.capacities(now.plan) if now else None
             self.each_by_itself = passes.each_by_itself(clock.part(EACH_BY_ITSELF), hints)
-        self._select(self.everything_now)
         self._select(self.each_by_itself)
 
         options, enumeration = programme.site(programme.last, ()).options, Enumeration(programme)
-        if count_designs(options) <= FEW_RUNS:
+        may_enumerate = is_within_reach(options) and not programme.asked.has_plant
+        if may_enumerate and count_designs(options) <= FEW_RUNS:
             self._enumerate(enumeration, FEW_RUNS, clock.part(ENUMERATION))
         if not self.is_proven and self.best and programme.count > 1:
-            self._improve(self.best, clock.part(ENUMERATION) if is_within_reach(options) else clock)
-        if not self.is_proven:
+            self._improve(self.best, clock.part(ENUMERATION) if may_enumerate else clock)
+        if may_enumerate and not self.is_proven:
             self._enumerate(enumeration, MOST_RUNS, clock)
         passes.searches.evaluations += enumeration.runs
         if self.best and programme.count > 1:
@@ -62,7 +64,7 @@ class Monitor:
     def _select(self, found: Priced | None) -> bool:
         if found is None or (self.best and found.rank >= self.best.rank):
             return False
-        self.best = found
+        self.best, self.passes.searches.reserve = found, None
         return True
 
     def _enumerate(self, enumeration: Enumeration, most_runs: int, clock: Clock) -> None:
@@ -82,13 +84,14 @@ class Monitor:
         while fruitless < FRUITLESS_ROUNDS and self.rounds != self.most_rounds:
             if clock.expired():
                 break
-            if projects and fruitless % 2:
+            if projects and (fruitless % 2 or programme.asked.has_plant):
                 found = passes.in_projects(projects.pop(), clock.part(LOOKING_AHEAD))
             else:
                 scatter = np.exp(SCATTER * bool(fruitless) * rng.standard_normal(weights.size))
                 drawn = (weights * scatter).tolist()
                 stage = int(rng.integers(1, programme.count)) if self.rounds else programme.last
-                needs = passes.aimed(needs, stage, drawn, clock.part(AIMING))
+                if passes.routes:
+                    needs = passes.aimed(needs, stage, drawn, clock.part(AIMING))
                 found = passes.looking_ahead(needs, drawn, clock.part(LOOKING_AHEAD))
             if found:
                 weights *= np.where(np.array(found.rank.overspent) > 0, DEARER, 1.0)
@@ -115,7 +118,8 @@ class Monitor:
         """The searches may have come upon a cheaper last network, and the saving should not be
         flattered by that."""
         programme, now = self.passes.programme, self.everything_now
-        found = programme.priced(brought_forward(programme, self.passes.routes, best.plan))
+        plan = brought_forward(programme, self.passes.routes, best.plan)
+        found = programme.priced(plan) if plan else None
         if found and found.rank.worth < (now.rank.worth if now else math.inf):
             self.everything_now = found
             self._select(found)

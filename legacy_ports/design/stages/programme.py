@@ -19,6 +19,7 @@ from legacy_ports.design.stages.plan import (
     layout_of,
     route_ids,
 )
+from legacy_ports.design.stages.plant import offers_left, with_plant_staying
 from legacy_ports.design.stages.statement import ends_of, interest_of, stated
 from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.cases import DesignCase
@@ -58,10 +59,11 @@ class Programme:
             return today
         file, twins = self._with_works(today, built)
         laid_beside = [twin for each in twins.values() for twin in each]
-        asked = replace(today.asked, existing=True, pipes=[*route_ids(today), *laid_beside])
-        posed = pose(file, asked, is_grown=True)
-        return replace(
-            _with_works_staying(posed, built, set(laid_beside)),
+        pipes = [*route_ids(today), *laid_beside]
+        asked = replace(offers_left(today, built), existing=True, pipes=pipes)
+        posed = pose(file, asked, sizing=bool(pipes), is_grown=True)
+        problem = replace(
+            _with_works_staying(posed, built, set(laid_beside)) if pipes else posed,
             cases=tuple(_with_twins(case, twins) for case in today.cases),
             limits=today.on(posed.system).limits,
             tolerated=today.tolerated,
@@ -70,6 +72,7 @@ class Programme:
             no_hydrants=today.no_hydrants,
             notes=today.notes,
         )
+        return with_plant_staying(problem, built)
 
     def _with_works(
         self, today: SizingProblem, built: Plan
@@ -130,12 +133,13 @@ class Programme:
         return Rank(tuple(overspent), worth)
 
     def at_once(self, works: Works, built: Plan = ()) -> Plan:
-        """In the stage after those `built`, but for the pipes of a district, which come with it."""
-        plan, rest = list[Works](), works.pipes
+        """In the stage after those `built`, but for what must wait for its district."""
+        plan, (rest, changes) = list[Works](), works
         for today in self._todays[len(built) :]:
             pipes = frozenset(pair for pair in rest if pair[0] in today.system.link_numbers)
-            plan.append(Works(pipes, () if plan else works.changes))
-            rest -= pipes
+            is_there = len(today.choices) == len(self._todays[-1].choices)
+            plan.append(Works(pipes, changes if is_there else ()))
+            rest, changes = rest - pipes, () if is_there else changes
         return (*built, *plan)
 
 

@@ -48,6 +48,8 @@ def stated(network: InpFile, asked: Requirements) -> list[tuple[SizingProblem, P
     districts = _districts(network, asked)
     to_come = {junction for each in districts for junction in each}
     new_pipes = links_at(network, to_come, "PIPES")
+    if new_pipes and not asked.costs:
+        raise InputError("stages: districts: their pipes are new, so give the costs")
     if new_pipes:
         token = HAIRLINE * min((size.bore for size in asked.costs if size.diameter), default=1.0)
         network = with_diameter(network, set(new_pipes), token)
@@ -60,7 +62,9 @@ def stated(network: InpFile, asked: Requirements) -> list[tuple[SizingProblem, P
         to_come -= set(district)
         file = without_junctions(network, to_come) if to_come else network
         own = _of_stage(asked, number)
-        problem = pose(file, _without(own, network, file) if to_come else own)
+        problem = pose(
+            file, _without(own, network, file) if to_come else own, sizing=bool(own.costs)
+        )
         last = Demand(
             own.growth, forecast.local_growth(file, problem.system.described, problem.asked)
         )
@@ -80,7 +84,7 @@ def stated(network: InpFile, asked: Requirements) -> list[tuple[SizingProblem, P
 
 
 def _of_stage(asked: Requirements, number: int) -> Requirements:
-    stage, has_energy = asked.stages[number], asked.energy_price is not None
+    stage, has_energy = asked.stages[number], asked.energy_price is not None or asked.has_plant
     return replace(
         asked,
         stages=(),
@@ -129,6 +133,7 @@ def _without(asked: Requirements, whole: InpFile, file: InpFile) -> Requirements
         return [row for row in rows if row.id not in ids and row.zone not in tags]
 
     nodes, pipes = gone("JUNCTIONS", "NODE"), gone("PIPES", "LINK")
+    valves, _ = gone("VALVES", "LINK")
     fires = [fire for fire in asked.fire_flows if fire.node not in nodes[0]]
     has_fires = bool(fires) or asked.fire_everywhere is not None
     return replace(
@@ -138,6 +143,9 @@ def _without(asked: Requirements, whole: InpFile, file: InpFile) -> Requirements
         pressures=[limit for limit in asked.pressures if limit.node not in nodes[0]],
         fire_flows=fires,
         **{name: getattr(Requirements, name) for name in OF_A_FIRE if not has_fires},
+        stations=[row for row in asked.stations if row.pump not in gone("PUMPS", "LINK")[0]],
+        tanks=[row for row in asked.tanks if row.node not in nodes[0]],
+        valves=[row for row in asked.valves if not {row.pipe, row.valve} & {*pipes[0], *valves}],
         local_growth=factors(asked.local_growth, *nodes),
         local_ageing=factors(asked.local_ageing, *pipes),
         scenarios=[

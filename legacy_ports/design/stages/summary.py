@@ -11,7 +11,7 @@ from legacy_ports.design.stages.monitor import Monitor
 from legacy_ports.design.stages.plan import Plan, Priced
 from legacy_ports.design.stages.programme import Programme
 from legacy_ports.design.summary import ENDINGS, repeatability, reservations
-from legacy_ports.results import Design, Figure, LinkResult, SizedPipe, Work
+from legacy_ports.results import Control, Design, Figure, LinkResult, SizedPipe, Work
 from legacy_ports.results.design import extended
 from legacy_ports.sizing.findings.inputs import input_tables
 from legacy_ports.sizing.findings.summary import design_of
@@ -78,7 +78,8 @@ def plan_result(
         works=works,
         all_links=_links(programme, last, works),
         sized=tuple(_pipes(stages)),
-        existing=programme.asked.existing,
+        controls=tuple(_controls(designs)),
+        existing=designs[0].existing,
         energy=last.energy
         and replace(last.energy, worth_before=None, worth_after=None, terms=None),
         audit=replace(last.audit, faults=tuple(faults)),
@@ -130,7 +131,7 @@ def _stage(programme: Programme, plan: Plan) -> StageResult:
         growth=stage.growth,
         budget=stage.budget,
         total_cost=design.total_cost,
-        energy_worth=None if problem.asked.energy_price is None else whole - design.total_cost,
+        energy_worth=whole - design.total_cost if problem.objective.energy_worth else None,
         present_worth=programme.discounts[number] * whole,
         design=replace(design, works=works, warnings=warnings),
     )
@@ -173,6 +174,13 @@ def _links(programme: Programme, last: Design, works: Sequence[Work]) -> list[Li
             link = replace(link, action=laid[link.id], present_diameter=was if was_there else None)
         links.append(link)
     return links
+
+
+def _controls(designs: Sequence[Design]) -> Iterator[Control]:
+    """Each link's latest."""
+    latest = {control.link: design for design in designs for control in design.controls}
+    for link, design in latest.items():
+        yield from (control for control in design.controls if control.link == link)
 
 
 def _pipes(stages: Sequence[StageResult]) -> Iterator[SizedPipe]:

@@ -5,6 +5,7 @@ from itertools import permutations
 
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.stages.plan import Plan, Priced, Works, route_ids
+from legacy_ports.design.stages.plant import changes_of, movable
 from legacy_ports.design.stages.programme import Outlay, Programme
 from legacy_ports.design.stages.routes import ENOUGH, Route, Routes
 from legacy_ports.sizing.options import Measure
@@ -34,16 +35,18 @@ def retimed(programme: Programme, routes: Routes, best: Priced, clock: Clock) ->
             return best
 
 
-def brought_forward(programme: Programme, routes: Routes, plan: Plan) -> Plan:
-    """The plan's last network in year 0, with one work on each route."""
+def brought_forward(programme: Programme, routes: Routes, plan: Plan) -> Plan | None:
+    """The plan's last network in year 0, with one work on each route; None if its plant is tied to
+    its stages."""
+    if programme.asked.valves or len(changes := movable(plan)) < len(changes_of(plan)):
+        return None
     pipes = set()
     for name, laid in routes.laid(plan).items():
         route = routes[name]
         if laid != route.today:
             ways = route.cheapest(route.today, ENOUGH * laid.capacity)
             pipes.add((name, min(ways, key=route.offers.__getitem__)))
-    changes = tuple(change for works in plan for change in works.changes)
-    return programme.at_once(Works(frozenset(pipes), changes))
+    return programme.at_once(Works(frozenset(pipes), tuple(changes)))
 
 
 def _outlays(routes: Routes, plan: Plan) -> Iterator[Outlay]:
@@ -60,13 +63,19 @@ def _moves(programme: Programme, routes: Routes, plan: Plan) -> Iterator[tuple[o
     names, groups = route_ids(problem), dict[str, list[str]]()
     for name, leader in zip(names, problem.options.leader.tolist(), strict=True):
         groups.setdefault(names[leader], []).append(name)
+    valved = {row.pipe for row in programme.asked.valves}  # a valve is priced by its pipe's size
     for leader, group in groups.items():
+        if valved.intersection(group):
+            continue
         present = tuple(works.get(leader) for works in by_stage)
         for timeline in _timelines(routes[leader], present):
             if all(each is None or each in routes[n].offers for each in timeline for n in group):
                 yield (leader, timeline), _with_timeline(plan, group, timeline)
+    free = movable(plan)
     for stage, other in permutations(range(len(plan)), 2):
-        for change in plan[stage].changes:
+        for change in (each for each in plan[stage].changes if each in free):
+            if other < stage and any(each.districts for each in programme.stages):
+                continue  # it may stand in a district that is not there yet
             moved = list(plan)
             rest = tuple(each for each in plan[stage].changes if each is not change)
             moved[stage] = plan[stage]._replace(changes=rest)

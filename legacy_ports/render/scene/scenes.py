@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from legacy_ports.results import Design, LinkResult, NetworkResults, NodeResult
+from legacy_ports.results import Design, LinkResult, NetworkResults, NodeResult, Work
 
 NEAR_LIMIT = {"m": 0.5, "ft": 1.5}
 SHORT_OF_LIMIT = -0.0005  # m or ft: the least shortfall that prints
@@ -97,14 +97,17 @@ def scenes(design: Design) -> list[Scene]:
     return [*staged, sizes(design, before=True), after, changes(design), worst]
 
 
-def plant(design: Design) -> Scene:
+def _place_of(work: Work, links: Mapping[str, LinkResult]) -> str:
     """A pump or a valve is marked at its outlet, and a generator at the inlet of its first pump."""
+    if work.kind == "generator":
+        return links[work.link.split(", ")[0]].start
+    return work.link if work.kind == "tank" else links[work.link].end
+
+
+def plant(design: Design) -> Scene:
     links, rings, callouts = {link.id: link for link in design.all_links}, {}, dict[str, str]()
     for work in design.plant_works:
-        if work.kind == "generator":
-            node = links[work.link.split(", ")[0]].start
-        else:
-            node = work.link if work.kind == "tank" else links[work.link].end
+        node = _place_of(work, links)
         rings[node] = PLANT[work.kind]
         callouts[node] = "; ".join(filter(None, [callouts.get(node), work.product]))
     pens = {pipe.id: _change_of(pipe) for pipe in _pipes(design)}
@@ -125,9 +128,11 @@ def by_year(design: Design) -> Scene:
         year: Pen(f"Built in year {year:g}", colour, 5) for year, colour in years
     }
     laid = {work.link: pen_of[work.year] for work in design.pipe_works}
-    places = {node.id: node.id for node in design.all_nodes}
-    places |= {link.id: link.end for link in design.all_links if link.kind != "pipe"}
-    plant = [work for work in design.works if work.kind != "pipe" and work.pipe in places]
+    links, marks, callouts = {link.id: link for link in design.all_links}, {}, dict[str, str]()
+    for work in (each for each in design.plant_works if each.cost):
+        marks[node := _place_of(work, links)] = work.year
+        words = f"{work.kind} in year {work.year:g}"
+        callouts[node] = "; ".join(filter(None, [callouts.get(node), words]))
     rings = {
         year: pen._replace(name=f"Plant of year {year:g}", width=20) for year, pen in pen_of.items()
     }
@@ -136,10 +141,10 @@ def by_year(design: Design) -> Scene:
         pipes=layer(
             [NO_WORK, *pen_of.values()], {p.id: laid.get(p.id, NO_WORK) for p in design.links}
         ),
-        rings=layer([*rings.values()], {places[work.pipe]: rings[work.year] for work in plant}),
+        rings=layer([*rings.values()], {node: rings[year] for node, year in marks.items()}),
         dots={PLAIN_NODE: [node.id for node in design.nodes]},
         pipe_labels={pipe.id: _change_label(pipe) for pipe in design.links if pipe.id in laid},
-        callouts={places[work.pipe]: f"{work.pipe}: year {work.year:g}" for work in plant},
+        callouts=callouts,
         marked=[*laid],
     )
 
