@@ -252,10 +252,14 @@ def hydraulic_cautions(present: Present, audited: Audited, run: Hydraulics) -> l
     if pressures.min() < SUCTION:
         instant, node = tightest_instant(pressures)
         under = np.flatnonzero(pressures.min(axis=0) < SUCTION)
+        today, then = present.run, ""
+        if today and (at := today.system.node_numbers.get(system.node_ids[node])) is not None:
+            least = today.heads[:, at].min() - today.system.elevations[at]
+            then = f", and {system.pressure_unit.words(least, ',.2f')} there before sizing"
         notes.append(
             f"the pressure is below zero at {listed('node', [system.node_ids[n] for n in under])}: "
             f"{system.pressure_unit.words(pressures.min(), ',.2f')} at {system.node_ids[node]} "
-            f"({when(problem, run, instant)})"
+            f"({when(problem, run, instant)}){then}"
         )
     before = present.run.daily_energy if present.run and not problem.asked.has_growth else 0
     if before and run.daily_energy > (1 + ENERGY_RISE) * before:

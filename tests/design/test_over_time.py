@@ -155,7 +155,10 @@ def test_a_ridge_under_suction_today_may_stay_so_but_get_no_worse():
     result = sized(town, **SERVED)
     assert result.total_cost == Judge(town, COSTS, **SERVED).least_cost()
     assert result.pipes[0].segments[0].diameter == 150
-    assert any("below zero at node Ridge" in each for each in result.warnings)
+    (warning,) = (each for each in result.warnings if "below zero at node Ridge" in each)
+    assert warning.endswith(
+        f"{run_file(town.file).pressure['Ridge'].min():.2f} m there before sizing"
+    )
 
 
 def test_the_rise_allowed_is_ten_metres_in_feet_too():
