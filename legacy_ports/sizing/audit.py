@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from cardio.epanet.inpfile import InpFile
 from legacy_ports.sizing.cases import DesignCase
-from legacy_ports.sizing.layout import Layout, sized_file
+from legacy_ports.sizing.layout import Layout, sized_file, under
 from legacy_ports.sizing.problem import SizingProblem, unsized_work
 from legacy_ports.sizing.run import Hydraulics, PipeWork
 from legacy_ports.sizing.runner import CaseRunner
@@ -34,7 +34,7 @@ class Audited:
 
 def audit_layout(problem: SizingProblem, layout: Layout) -> Audited:
     file, twins = sized_file(problem, layout)
-    problem = problem.with_standby(layout.standby_pumps)
+    problem = under(problem, layout)
     with CaseRunner(file, problem.cases, problem.most_steps) as runner:
         system = _system(problem, runner, file)
         links = _links_of(problem, system, layout, twins)

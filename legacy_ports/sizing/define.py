@@ -18,7 +18,11 @@ from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.layout import Layout, sized_file, whole
 from legacy_ports.sizing.limits import MinPressure, broken
-from legacy_ports.sizing.plant.offers import plant_choices, refuse_unknown_standby
+from legacy_ports.sizing.plant.offers import (
+    plant_choices,
+    refuse_unknown_standby,
+    with_added_outages,
+)
 from legacy_ports.sizing.plant.options import MOST_STARTS
 from legacy_ports.sizing.plant.tariff import mean_price
 from legacy_ports.sizing.problem import Objective, SizingProblem, unsized_work
@@ -99,10 +103,11 @@ def pose(
     )
     fires, no_hydrants = _fire_cases(problem)
     outages, lifelines = _outage_cases(problem)
+    choices, left_alone = plant_choices(file, system, asked) if with_plant else ((), [])
+    outages = with_added_outages(outages, choices)
     cases = (*problem.cases, *fires, *outages, *design_cases.power_failures(asked))
     design_cases.refuse_too_many(cases, len(system.link_ids), MOST_STEADY_VALUES)
     problem = replace(problem, cases=cases, lifelines=lifelines, no_hydrants=no_hydrants)
-    choices, left_alone = plant_choices(file, system, asked) if with_plant else ((), [])
     refuse_unknown_standby(system, asked)
     problem = replace(
         problem, choices=choices, objective=_objective(problem), notes=(*problem.notes, *left_alone)

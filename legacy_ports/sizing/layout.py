@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,22 @@ class Layout(NamedTuple):
     @property
     def standby_pumps(self) -> list[str]:
         return [pump for change in self.changes for pump in change.standby_pumps]
+
+
+def under(problem: SizingProblem, layout: Layout) -> SizingProblem:
+    """The problem with the layout's standby power. A new pump inherits no excuse from the old."""
+    backed = layout.standby_pumps
+    new = {work.link for change in layout.changes for work in change.works if work.kind == "pump"}
+    cases = (
+        replace(case, backed=tuple(dict.fromkeys((*case.backed, *backed))))
+        if case.failure
+        else case
+        for case in problem.cases
+    )
+    tolerated = {
+        alarm: share for alarm, share in problem.tolerated.items() if alarm[2] not in new - {""}
+    }
+    return replace(problem, cases=tuple(cases), tolerated=tolerated)
 
 
 def whole(problem: SizingProblem, design: Indices) -> Layout:

@@ -107,16 +107,6 @@ class SizingProblem:
         """Whether a limit may come to have places, where a tank is built."""
         return isinstance(limit, TankLimit) and len(self.asked.tanks) > 0
 
-    def with_standby(self, pumps: Sequence[str]) -> "SizingProblem":
-        """The problem in which these pumps too run through a power failure."""
-        cases = (
-            replace(case, backed=tuple(dict.fromkeys((*case.backed, *pumps))))
-            if case.failure
-            else case
-            for case in self.cases
-        )
-        return replace(self, cases=tuple(cases))
-
     def worst_margins(self, run: Hydraulics) -> tuple[Floats, Indices]:
         """The least margin at each place of each limit, and its instant."""
         no_limits = np.zeros((run.case.size, 0))

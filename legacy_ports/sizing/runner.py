@@ -67,6 +67,8 @@ class CaseRunner(ExitStack):
                 parts.append(self._failures[number].run(parts[0].courses[0], in_haste=bool(haste)))
             else:
                 for closed in closures(case) if case.kind == "outage" else [None]:
+                    if closed and closed not in self.described.link_numbers:
+                        continue  # a pump that might have been added
                     parts.append(self._instant(engine, number, closed))
             if any(part is None for part in parts[-2:]):
                 return None

@@ -48,7 +48,9 @@ def water_ages(project: ToolkitProject, duration: int, max_steps: int, since: in
             for link in shut:
                 call("setlinkvalue", link, EN.STATUS, EN.CLOSED)
     finally:
-        call("closeQ")
+        call("closeQ")  # which frees lists that the hydraulic solver needs, so that is opened anew
+        call("closeH")
+        call("openH")
     return Ages._make(map(np.array, zip(*steps, strict=True) if steps else ((), (), ())))
 
 

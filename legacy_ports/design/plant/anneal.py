@@ -19,9 +19,11 @@ from legacy_ports.common.clock import Clock
 from legacy_ports.design.plant.bench import Bench, Outcome
 from legacy_ports.design.plant.districts import State
 from legacy_ports.design.plant.moves import PlantMoves
-from legacy_ports.design.plant.opening import every_state, opening
+from legacy_ports.design.plant.opening import FAULT_PRICE, every_state, opening, with_pipes
 from legacy_ports.design.plant.pipes import PipeMoves
 from legacy_ports.design.search.candidate import Attempted, Candidate, Start, judged
+from legacy_ports.design.search.rules import largest_design
+from legacy_ports.design.search.walk import edge_walk
 from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.layout import capital_cost
 from legacy_ports.sizing.limits import broken
@@ -35,13 +37,17 @@ HEAT = (3e-3, 2e-4)  # the mean rise that is accepted, as a share of the distric
 LEAST_PRICE = (3e-3, 2e-2)  # of a ft or m of fault, as a share of the whole cost
 PLANT_SHARE = (0.25, 0.06)  # of the rounds
 PIPES_SHARE = (0.45, 0.2)
-LEAPING = (0.15, 0.75, 0.4)  # from and until what share of the effort, and the share of the starts
+LEAPING = (0.08, 0.7, 0.4)  # from and until what share of the effort, and the share of the starts
 DEARER, CHEAPER, MOST_PRICE = 1.02, 0.93, 1e3  # the price of a fault, from round to round
 FIRST_PRICE = 2.0
+LEAP_TRIES, SAVING_LEAPS = 4, 0.6  # and the share of the leaps that do without something
+LEAP_PRICE = 5e-4  # of a fault, in the choice of a leap
 GRAVE = 10.0  # ft or m of fault, at which its price rises twice as fast
 WITH_PIPES = 0.25  # the share of the changes of plant for which the pipes are chosen anew
 OWN_GROUP = 0.85  # of the rounds
 LENIENCY = 0.25  # on the price of faults, where districts are put together
+QUICK_VALUES = 30_000  # steps times links, of a run so quick that there is time to begin afresh
+AFRESH, PATIENCE = 0.5, 30  # the share of the starts that do; and runs without gain, among pipes
 AUDITS = 3
 WATCHED = 12  # hours of power failure
 
@@ -127,27 +133,61 @@ class _Spell:
         self._scale = known[0].cost or dearest or 1.0
         current = known[0]
         for other in known[1:]:
-            current = self._combined(current, other)
+            current = self._combined(current, other, LENIENCY * self._weights)
         if self._start.number == 0:
             self._try_all()
-        groups, before = self._districts.groups, current
+        groups = self._districts.groups
         own = groups[self._start.number % len(groups)]
         since, until, share = LEAPING
-        if is_leap := since <= self._start.spent < until and self._rng.random() < share:
-            current = self._leap(current, own)
+        values = current.trial.run.steps_in(0) * len(self._problem.system.link_ids)
+        is_quick = values <= QUICK_VALUES
+        is_afresh = is_quick and self._start.spent < until and self._rng.random() < AFRESH
+        if not (is_afresh or (since <= self._start.spent < until and self._rng.random() < share)):
+            current = self._annealed(current, own)
+            return (self._walked(current) if is_quick else current).state
+        prices, weights = self.prices.copy(), self._weights
+        self.prices[own] = np.maximum(prices[own], FIRST_PRICE)
+        leapt = self._afresh(current, own) if is_afresh else self._leap(current, own)
+        leapt = self._annealed(self._walked(leapt) if is_quick else leapt, own)
+        leapt = self._walked(leapt) if is_quick else leapt
+        weights = np.maximum(weights, self._weights) if is_quick else weights
+        self.prices = prices
+        return self._combined(current, leapt, weights).state
+
+    def _afresh(self, current: Outcome, group: list[int]) -> Outcome:
+        """The best of a few plants drawn by lot, each with pipes by rule from the largest."""
+        largest, tries = largest_design(self._problem, None), list[Outcome]()
+        for _ in range(LEAP_TRIES):
+            state = current.state
+            for district, moves in self._moves(current, group):
+                state = self._districts.mixed(state, State(largest, moves.afresh()), [district])
+            tries += with_pipes(self._bench, state, self._clock)
+        weights = np.full(self.prices.size, FAULT_PRICE * self._scale)
+        return self._noted(min(tries, key=lambda each: each.merit(weights), default=current))
+
+    def _walked(self, current: Outcome) -> Outcome:
+        """With what the search for pipes alone finds for this plant, if that is better."""
+        if not (self._problem.options.count > 1).any():
+            return current
+        rig, design = self._bench.rig(current.layout), current.state.design
+        runs = rig.runs
+        for trial in edge_walk(rig, design, self._rng, self._clock, PATIENCE):
+            design = trial.design
+        self._bench.runs += rig.runs - runs
+        walked = self._bench.judge(current.state._replace(design=design))
+        return min(current, self._noted(walked or current), key=lambda o: o.merit(self._weights))
+
+    def _annealed(self, current: Outcome, own: list[int]) -> Outcome:
+        groups = self._districts.groups
         for _ in range(ROUNDS):
             if self._clock.expired():
                 break
             is_own = self._rng.random() < OWN_GROUP
             group = own if is_own else groups[self._rng.integers(len(groups))]
             current = self._round(current, group)
-            change = np.where(current.faults > 0, DEARER ** (1 + current.faults / GRAVE), CHEAPER)[
-                group
-            ]
-            self.prices[group] = np.clip(self.prices[group] * change, 1.0, MOST_PRICE)
-        return (
-            self._combined(before, current) if is_leap and not self._clock.expired() else current
-        ).state
+            change = np.where(current.faults > 0, DEARER ** (1 + current.faults / GRAVE), CHEAPER)
+            self.prices[group] = np.clip(self.prices * change, 1.0, MOST_PRICE)[group]
+        return current
 
     def _try_all(self) -> None:
         for state in every_state(self._bench):
@@ -172,36 +212,38 @@ class _Spell:
             self.bests = [*self.bests[-AUDITS:], outcome]
         return outcome
 
-    def _combined(self, one: Outcome, other: Outcome) -> Outcome:
+    def _combined(self, one: Outcome, other: Outcome, weights: Floats) -> Outcome:
         """The better of the two, with each district of the other that improves it."""
-        weights = LENIENCY * self._weights
         one, other = sorted((one, other), key=lambda each: each.merit(weights))
         gains = one.merits(weights) - other.merits(weights)
         better = [d for d in self._districts.differing(one.state, other.state) if gains[d] > 0]
         for district in sorted(better, key=lambda district: -gains[district]):
+            if self._clock.expired():
+                break
             mixed = self._bench.judge(self._districts.mixed(one.state, other.state, [district]))
             if mixed and (mixed := self._noted(mixed)).merit(weights) < one.merit(weights):
                 one = mixed
         return one
 
     def _leap(self, current: Outcome, group: list[int]) -> Outcome:
-        """In each district, the cheapest of a few changes of plant that are not hopeless."""
-        state, weights = (
-            current.state,
-            np.full(self.prices.size, 0.1 * LEAST_PRICE[0] * self._scale),
-        )
-        tries = [
-            each for _ in range(4) if (each := self._bench.judge(self._of_plant(current, group, 3)))
-        ]
+        """In each district, the cheapest of a few changes of plant, if it is not beyond mending."""
+        state, rng = current.state, self._rng
+        weights = np.full(self.prices.size, LEAP_PRICE * self._scale)
+        is_saving = rng.random() < SAVING_LEAPS
+        states = (self._of_plant(current, group, 0 if is_saving else 3) for _ in range(LEAP_TRIES))
+        tries = list(filter(None, map(self._bench.judge, states)))
         for district in group:
-            changed = [
-                t for t in tries if district in self._districts.differing(current.state, t.state)
+            hopeful = [
+                each
+                for each in tries
+                if district in self._districts.differing(current.state, each.state)
+                and each.faults[district] < current.faults[district] + 2 * GRAVE
             ]
-            if changed:
-                best = min(changed, key=lambda each: each.merits(weights)[district])
+            if hopeful:
+                best = min(hopeful, key=lambda each: each.merits(weights)[district])
                 state = self._districts.mixed(state, best.state, [district])
-        if self._problem.options.may_omit.any() and self._rng.random() < 0.3:
-            state = State(self._pipes.rerouted(current.state.design), current.state.plant)
+        if self._problem.options.may_omit.any() and rng.random() < 0.3:
+            state = state._replace(design=self._pipes.rerouted(current.state.design))
         leapt = self._bench.judge(state)
         return self._noted(leapt) if leapt else current
 
@@ -247,9 +289,11 @@ class _Spell:
             yield district, PlantMoves(self._problem, self._districts, district, current, self._rng)
 
     def _of_plant(self, current: Outcome, group: list[int], most: int) -> State:
+        """So many changes at most in each district; with none, it does without something."""
         state = current.state
         for district, moves in self._moves(current, group):
-            plant = moves.of_plant(min(self._rng.geometric(0.65), most))
+            count = min(self._rng.geometric(0.65), most)
+            plant = moves.of_plant(count) if most else moves.with_less()
             state = self._districts.mixed(state, state._replace(plant=plant), [district])
         return state
 

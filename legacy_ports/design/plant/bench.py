@@ -13,7 +13,7 @@ from cardio.epanet.engine import Engine
 from cardio.network.graph import Floats, Indices
 from legacy_ports.design.plant.districts import Districts, State
 from legacy_ports.design.trials.simulator import Simulator, Trial
-from legacy_ports.sizing.layout import Change, Layout, with_changes
+from legacy_ports.sizing.layout import Change, Layout, under, with_changes
 from legacy_ports.sizing.limits import RATIO_WEIGHT, Limit, broken
 from legacy_ports.sizing.plant.age import water_age
 from legacy_ports.sizing.plant.changes import Switching, layout_of
@@ -41,6 +41,7 @@ class Outcome:
     costs: Floats
     faults: Floats
     lacks_age: bool
+    worst_times: Indices  # the elapsed seconds of each district's least margin
 
     def merits(self, weights: Floats) -> Floats:
         return self.costs + weights * self.faults
@@ -61,7 +62,7 @@ def with_plant(problem: SizingProblem, layout: Layout) -> SizingProblem:
             pipe_system(engine.description, file.name), least_span=problem.system.least_span
         )
     links = np.array([system.link_numbers[name] for name in problem.system.link_ids])
-    problem = problem.with_standby(layout.standby_pumps).on(system)
+    problem = under(problem, layout).on(system)
     return replace(
         problem,
         file=file,
@@ -179,6 +180,8 @@ class Bench(ExitStack):
             if isinstance(change, Switching) and len(change.bands) > 1:
                 costs[rig.district_of(change.link)] *= 1 + RULES_WORTH
         faults, first = np.zeros(count), 0
+        places = np.concatenate([rig.districts_of(limit) for limit in problem.limits])
+        worst = np.where(places == np.arange(count)[:, None], trial.margins, np.inf).argmin(axis=1)
         for limit in problem.limits:
             margins = trial.margins[first : (first := first + limit.places.size)]
             faults += self._faults(margins, rig.districts_of(limit))
@@ -187,7 +190,17 @@ class Bench(ExitStack):
                 alarm
             )
         lacks_age = rig.aged_case.old_from is not None
-        return Outcome(state, layout, problem, trial, cost, costs, faults, lacks_age)
+        return Outcome(
+            state,
+            layout,
+            problem,
+            trial,
+            cost,
+            costs,
+            faults,
+            lacks_age,
+            run.seconds[trial.tightest[worst]],
+        )
 
     def _faults(self, margins: Floats, districts: Indices) -> Floats:
         """The logarithm keeps a part that is cut off, whose heads mean nothing, within bounds."""

@@ -25,10 +25,22 @@ def by_price(choice: ControlChoice, rank: int, high: float, low: float, band: fl
     return within(choice, np.column_stack([on, np.minimum(on + band, 0.975 - LAG * rank / 2)]))
 
 
+def shifted(choice: ControlChoice, levels: Levels, clock: int, by: tuple[float, float]) -> Levels:
+    """With the two levels of the period that holds this clock time moved."""
+    shares = np.resize(levels, (len(choice.periods), 2)) / choice.rungs
+    shares[[period.holds(clock) for period in choice.periods]] += by
+    return within(choice, shares)
+
+
+def stride(choice: ControlChoice, rng: np.random.Generator) -> float:
+    """Of at least a rung, up or down."""
+    step = rng.normal(0, rng.choice(STRIDES))
+    return float(np.copysign(max(abs(step), 1 / choice.rungs), step))
+
+
 def changed(choice: ControlChoice, levels: Levels, rng: np.random.Generator) -> Levels:
     shares, periods = np.array(levels) / choice.rungs, len(choice.periods)
-    step = rng.normal(0, rng.choice(STRIDES))
-    step = np.copysign(max(abs(step), 1 / choice.rungs), step)
+    step = stride(choice, rng)
     if len(levels) < periods and rng.random() < 0.5:
         shares = np.tile(shares, (periods, 1))
     at, kind = rng.integers(len(shares)), rng.random()

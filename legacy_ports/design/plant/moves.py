@@ -8,6 +8,7 @@ from cardio.sizing import PumpModel
 from legacy_ports.design.plant import levels
 from legacy_ports.design.plant.bench import Outcome
 from legacy_ports.design.plant.districts import Districts
+from legacy_ports.sizing.cases import SECONDS_PER_DAY
 from legacy_ports.sizing.plant.choices import (
     Choice,
     ControlChoice,
@@ -21,7 +22,9 @@ from legacy_ports.sizing.plant.choices import (
 from legacy_ports.sizing.problem import SizingProblem
 
 IDLE_WEIGHT = 0.15  # how often the levels of a pump that never runs are tried, beside one that does
+TOGETHER = 0.35  # the share of the changes that move one period's levels for several links
 ANY_MODEL = 0.15  # the share of the pumps tried that need not suit the lift
+LEAD = 7200.0  # seconds, on average, by which a tank is filled ahead of a fault
 Kind = TypeVar("Kind", bound=Choice)
 
 
@@ -52,7 +55,7 @@ class PlantMoves:
         outcome: Outcome,
         rng: np.random.Generator,
     ) -> None:
-        self._outcome, self._rng = outcome, rng
+        self._outcome, self._district, self._rng = outcome, district, rng
         self._choices = problem.choices
         self._own = np.flatnonzero(districts.of_choice == district).tolist()
         self._picks: list[Pick] = list(outcome.state.plant)
@@ -60,7 +63,9 @@ class PlantMoves:
     def of_controls(self) -> Plant:
         rng, controls = self._rng, self._working(ControlChoice)
         kind = rng.random()
-        if controls and kind < 0.04:
+        if controls and rng.random() < TOGETHER:
+            self._shift(controls)
+        elif controls and kind < 0.04:
             self._schedule(rng.uniform(0.6, 0.9), rng.uniform(0.1, 0.7))
         elif controls and kind < 0.08:
             self._swap_roles()
@@ -97,9 +102,55 @@ class PlantMoves:
             changes[type(self._choices[at])][0](at)
         return tuple(self._picks)
 
+    def afresh(self) -> Plant:
+        """Each pump, tank and valve by lot."""
+        for at in self._own:
+            choice = self._choices[at]
+            if isinstance(choice, PumpChoice | TankChoice | ValveChoice):
+                is_any = self._rng.random() < (0.3 if getattr(choice, "beside", None) else 0.7)
+                self._picks[at] = choice.options[self._rng.integers(len(choice.options)) * is_any]
+        return tuple(self._picks)
+
+    def with_less(self) -> Plant:
+        """Without one thing that is paid for. Without standby power, the tanks are kept high."""
+        paid = [
+            at
+            for at in self._own
+            if self._picks[at] != self._choices[at].options[0]
+            and len(self._choices[at].options) > 1
+        ]
+        backed = [(at, choice) for at, choice in self._working(StandbyChoice) if at in paid]
+        if backed and self._rng.random() < 0.7:
+            station = backed[self._rng.integers(len(backed))][1].station
+            for at, choice in backed:
+                self._picks[at] = None if choice.station == station else True
+            high = self._rng.uniform(0.75, 0.9)
+            self._schedule(high, high - self._rng.uniform(0, 0.1))
+        elif paid:
+            at = int(self._rng.choice(paid))
+            self._picks[at] = self._choices[at].options[0]
+        return tuple(self._picks)
+
     def scheduled(self, high: float, low: float) -> Plant:
         self._schedule(high, low)
         return tuple(self._picks)
+
+    def _shift(self, controls: list[tuple[int, ControlChoice]]) -> None:
+        """Links of a tank stand in for one another, so they move together: up just before a fault,
+        and otherwise down when energy is dear and up when it is cheap, more often than not."""
+        rng, outcome, first = self._rng, self._outcome, controls[0][1]
+        period, step = first.periods[rng.integers(len(first.periods))], levels.stride(first, rng)
+        clock = period.start
+        if outcome.faults[self._district] and rng.random() < 0.6:
+            start = outcome.problem.system.described.times.clock_start
+            seconds = start + outcome.worst_times[self._district] - rng.exponential(LEAD)
+            clock, step = int(seconds) % SECONDS_PER_DAY, abs(step)
+        elif rng.random() < 0.6:
+            step = np.copysign(step, np.mean([p.price for p in first.periods]) - period.price)
+        by = [(step, step), (step, 0.0), (0.0, step)][rng.choice(3, p=[0.5, 0.3, 0.2])]
+        for at, choice in controls:
+            if isinstance(pick := self._picks[at], tuple) and rng.random() < 0.75:
+                self._picks[at] = levels.shifted(choice, pick, clock, by)
 
     def _step(self, at: int) -> None:
         """To a neighbouring option, the first, or any."""

@@ -51,7 +51,7 @@ def opening(bench: Bench, clock: Clock) -> tuple[Outcome, Outcome]:
     found, weights = [best], np.full(bench.districts.count, FAULT_PRICE * (best.cost or 1.0))
     for more in (_scheduled, _stronger, _ample):
         plant = more(bench, best, plant)
-        found += _with_pipes(bench, State(best.state.design, plant), clock)
+        found += with_pipes(bench, State(best.state.design, plant), clock)
         best = min(found, key=lambda each: each.merit(weights))
         if clock.expired() or best.state.plant != plant or not best.faults.any():
             break
@@ -69,7 +69,7 @@ def every_state(bench: Bench) -> Iterator[State]:
             yield State(np.array(design, np.intp)[options.leader], plant)
 
 
-def _with_pipes(bench: Bench, state: State, clock: Clock) -> Iterator[Outcome]:
+def with_pipes(bench: Bench, state: State, clock: Clock) -> Iterator[Outcome]:
     """The state, and then with each pipe sized for its greatest flow in the last run."""
     problem, outcome = bench.problem, bench.judge(state)
     for velocity in VELOCITIES:

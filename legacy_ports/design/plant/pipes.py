@@ -6,12 +6,12 @@ import numpy as np
 
 from cardio.epanet.engine import LinkState
 from cardio.network.graph import Floats, Indices
-from legacy_ports.design.plant.bench import Outcome
+from legacy_ports.design.plant.bench import BREAKING, Outcome
 from legacy_ports.design.plant.districts import Districts
 from legacy_ports.design.search.plan import MovePlan
 from legacy_ports.design.sensitivity.moves import SensitivityModel
 from legacy_ports.design.sensitivity.storage import alike_steps
-from legacy_ports.sizing.limits import GREATEST_SHORTFALL
+from legacy_ports.sizing.limits import GREATEST_SHORTFALL, broken
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
 from legacy_ports.sizing.problem import SizingProblem
 
@@ -66,7 +66,7 @@ class PipeMoves:
         size = 1
         if built.size:
             size, design[gone] = design[gone := self._rng.choice(built)], 0
-        if unbuilt.size:
+        if unbuilt.size and self._rng.random() < 0.8:
             new = self._rng.choice(unbuilt)
             design[new] = min(size, options.largest[new])
         return np.asarray(design[options.leader])
@@ -89,6 +89,7 @@ class PipeMoves:
             rng.random(moves.pipe.size) < 0.4 ** self._refusals[moves.pipe, moves.option]
         )
         weight *= np.exp(rng.normal(-0.5, 0.7))
+        plan.margins -= np.where(broken(plan.margins), BREAKING, rng.uniform(0, BREAKING))
         weights = np.full(plan.margins.size, weight, np.float32)
         scatter, made = np.exp(SCATTER * rng.standard_normal(free.size)), 0
         while made < stride and (open_ := np.flatnonzero(free)).size:
@@ -125,7 +126,7 @@ class PipeMoves:
         return self._plan
 
     def _fresh_plan(self, outcome: Outcome) -> MovePlan | None:
-        """The levels of tanks are left to EPANET and the controls, which make up for much."""
+        """Where controls are chosen, the levels of tanks are left to them and to EPANET."""
         problem, run, design = outcome.problem, outcome.trial.run, outcome.state.design
         options = self._options
         choices = np.clip([design + step for step in STEPS], 0, options.largest)[:, options.leader]
@@ -135,6 +136,7 @@ class PipeMoves:
             return None
         rows = moves.rows
         at_tanks = (rows.quantity == 0) & (rows.where >= problem.system.junctions)
+        at_tanks &= problem.asked.controls | rows.is_drift
         rows = rows._replace(
             margin=np.where(at_tanks & (rows.margin >= 0), GREATEST_SHORTFALL, rows.margin)
         )

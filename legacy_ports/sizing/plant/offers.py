@@ -1,6 +1,7 @@
 """From the tables of plant, and the network's own controls, to the choices of a problem."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -14,6 +15,7 @@ from cardio.errors import InputError, quoted
 from cardio.sizing import StationPump, TankOption, ValveOption
 from cardio.sizing.columns import refuse
 from cardio.wording import listed
+from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.plant.choices import (
     Choice,
     ControlChoice,
@@ -62,6 +64,18 @@ def pump_link(system: PipeSystem, name: str, origin: str, column: str) -> int:
     if link is None or link not in system.pumps:
         raise refuse(origin, f"{column}: found {quoted(name)}, expected a pump of {system.name}")
     return link
+
+
+def with_added_outages(cases: Sequence[DesignCase], choices: Sequence[Choice]) -> list[DesignCase]:
+    """A pump that may be added may fail too, as the one beside it does."""
+    added = [each for each in choices if isinstance(each, PumpChoice) and each.beside]
+    own = (
+        replace(case, name=f"pump {pump.name} out", closed_link=pump.name)
+        for case in cases
+        for pump in added
+        if pump.beside == case.closed_link
+    )
+    return [*cases, *own]
 
 
 def refuse_unknown_standby(system: PipeSystem, asked: Requirements) -> None:
