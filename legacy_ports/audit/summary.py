@@ -45,6 +45,6 @@ def result_of(examined: Examined) -> Design:
         warnings=(*design.warnings, *notes),
         standing_deficiencies=tuple(standing),
         figures=[count],
-        appraise=partial(appraised, audited, present) if present else None,
+        appraise=partial(appraised, audited, present, None) if present else None,
         repeatability=REPEATABLE,
     )

@@ -67,7 +67,9 @@ def result_of(
         DesignResult,
         warnings=(*notes, *cautions(present, found, audited, run), *sought.notes),
         bound=bound,
-        appraise=None if found.ending == "interrupted" else partial(appraised, audited, present),
+        appraise=None
+        if found.ending == "interrupted"
+        else partial(appraised, audited, present, found.best.layout),
         repeatability=repeatability(len(found.costs), found.ending, seed),
         present_cost=cost_today,
         present_estimated=is_estimated,

@@ -136,23 +136,19 @@ def with_findings(design: Design, table: Table, place: str) -> Table:
 
 def needs(design: Design) -> Table:
     """What fails without each work, dearest first."""
-    works = [work for work in design.pipe_works if work.link in design.needs]
     fields = [
-        Field("pipe", "Pipe"),
+        Field("pipe", "At"),
         Field("work", "Work"),
         Field("cost", "Cost", digits=2),
-        Field("need", "Without it" if design.existing else "With the next smaller size"),
+        Field(
+            "need", "Without it" if design.existing else "Without it, or in the next smaller size"
+        ),
     ]
     rows: list[list[Cell]] = [
-        [
-            work.pipe,
-            f"{work.action} {product_name(design, work)}",
-            work.cost,
-            design.needs[work.link],
-        ]
-        for work in sorted(works, key=lambda work: -(work.cost or 0.0))
+        [work.pipe, f"{work.action} {product_name(design, work)}".strip(), work.cost, need]
+        for work, need in design.needs.items()
     ]
     note = "EPANET ran every case again with this one change, and the worst new fault is given."
-    if untried := len(design.pipe_works) - len(works):
-        note += f" On so large a network, {counted(untried, 'cheaper work')} went untried."
+    if untried := len(design.works) - len(rows):
+        note += f" Not tried alone: {counted(untried, 'other work')}."
     return Table("Why each work is needed", fields, rows, note)

@@ -136,8 +136,8 @@ class Design(NetworkResults):
     appraise : callable or None
         Gives the design with what takes more runs of EPANET: its `headroom`, `needs` and
         `present_deficiencies`. The report calls it, as `design.appraise(design)`.
-    needs : dict of str to str
-        By the link that a work lays, what fails without it, or else with a smaller size.
+    needs : dict of Work to str
+        What fails without each work, or else with a smaller size.
     present_deficiencies : tuple of Deficiency
         Those of the network before the works, under the demands to be served.
     controls : tuple of Control
@@ -183,7 +183,7 @@ class Design(NetworkResults):
     deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     standing_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     appraise: Callable[["Design"], "Design"] | None = field(default=None, repr=False)
-    needs: Mapping[str, str] = field(default_factory=dict, repr=False)
+    needs: Mapping[Work, str] = field(default_factory=dict, repr=False)
     present_deficiencies: tuple[Deficiency, ...] = field(default=(), repr=False)
     controls: tuple[Control, ...] = field(default=(), repr=False)
     standby_pumps: tuple[str, ...] = field(default=(), repr=False)

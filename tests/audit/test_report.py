@@ -34,7 +34,10 @@ def test_a_work_is_given_the_fault_that_it_cures():
     (before,) = audit(TOWN, **JOB).deficiencies
     assert result.deficiencies == ()
     assert result.present_deficiencies == (before,)
-    assert result.needs == {"1_twin": before.text, "19": NOTHING_FAILS}
+    assert {work.link: need for work, need in result.needs.items()} == {
+        "1_twin": before.text,
+        "19": NOTHING_FAILS,
+    }
 
 
 def test_no_pipe_of_a_new_design_could_be_smaller():
@@ -43,7 +46,7 @@ def test_no_pipe_of_a_new_design_could_be_smaller():
     assert len(result.needs) == 19
     assert NOTHING_FAILS not in result.needs.values()
     least = {work.link for work in result.works if work.diameter == 80}
-    assert least == {link for link, need in result.needs.items() if need == LEAST_ON_OFFER}
+    assert least == {work.link for work, need in result.needs.items() if need == LEAST_ON_OFFER}
     assert result.headroom.growth < 0.05
 
 

@@ -9,11 +9,12 @@ from legacy_ports.sizing.define import Present
 from legacy_ports.sizing.findings.deficiencies import deficiencies
 from legacy_ports.sizing.findings.headroom import headroom
 from legacy_ports.sizing.findings.needs import needs
+from legacy_ports.sizing.layout import Layout
 from legacy_ports.sizing.rerun import Rerun
 from legacy_ports.sizing.standing import without_excuses
 
 
-def appraised(audited: Audited, present: Present, design: Design) -> Design:
+def appraised(audited: Audited, present: Present, layout: Layout | None, design: Design) -> Design:
     """The design with its headroom, the need for each work, and the deficiencies before them."""
     as_is, earlier = present.as_is, present.as_is.problem
     if earlier.has_real_sizes and as_is.run:
@@ -27,5 +28,5 @@ def appraised(audited: Audited, present: Present, design: Design) -> Design:
         return replace(
             design,
             headroom=design.headroom or headroom(rerun),
-            needs=needs(rerun, design.pipe_works, earlier),
+            needs=needs(rerun, design.works, earlier, layout),
         )

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cardio.errors import InputError
 from cardio.wording import counted
 from legacy_ports.hydraulics.headloss import velocity
 from legacy_ports.results import Work
+from legacy_ports.sizing.audit import Audited, audit_layout
 from legacy_ports.sizing.findings.faults import breaches
+from legacy_ports.sizing.layout import Layout
 from legacy_ports.sizing.options import HAIRLINE, laid_bore
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.rerun import Rerun
@@ -28,11 +31,14 @@ class _Pipe(NamedTuple):
     roughness: float | None = None
 
 
-def needs(rerun: Rerun, works: Sequence[Work], earlier: SizingProblem) -> dict[str, str]:
-    """By the link that is laid, dearest first, for as many as a large network has time for.
+def needs(
+    rerun: Rerun, works: Sequence[Work], earlier: SizingProblem, layout: Layout | None
+) -> dict[Work, str]:
+    """Dearest first, for as many as a large network has time for.
 
     `earlier` is posed on the network before the works. Where all pipes are laid anew, none can be
-    left out, and each is tried in the next smaller size instead.
+    left out, and each is tried in the next smaller size instead. Pumps, tanks and valves can be
+    left out only of a `layout`.
     """
     audited = rerun.audited
     assert audited.run is not None
@@ -41,12 +47,27 @@ def needs(rerun: Rerun, works: Sequence[Work], earlier: SizingProblem) -> dict[s
     known = {(each.name, each.place) for each in breaches(audited)}
     found = {}
     for work in sorted(works, key=lambda work: -(work.cost or 0.0)):
-        instead = _as_before(work, earlier) if earlier.asked.existing else _smaller(work, earlier)
-        if instead is None:
-            found[work.link] = LEAST_ON_OFFER
-        elif (runs := runs - 1) >= 0:
-            found[work.link] = _failure(rerun, work, instead, known)
+        trial = None
+        if work.kind != "pipe" or work.link not in audited.system.link_numbers:
+            trial = _without_plant(work, earlier, layout) if layout and runs else None
+        elif earlier.asked.existing or work.pipe not in earlier.system.link_numbers:
+            trial = _with_pipe(rerun, work, _as_before(work, earlier)) if runs else None
+        elif smaller := _smaller(work, earlier):
+            trial = _with_pipe(rerun, work, smaller) if runs else None
+        else:
+            found[work] = LEAST_ON_OFFER
+        if trial:
+            found[work], runs = _worst_new_fault(trial, known), runs - 1
     return found
+
+
+def _without_plant(work: Work, problem: SizingProblem, layout: Layout) -> Audited | None:
+    """None if other works are built upon it, as a pump's controls are."""
+    others = tuple(change for change in layout.changes if work not in change.works)
+    try:
+        return audit_layout(problem, layout._replace(changes=others))
+    except InputError:
+        return None
 
 
 def _as_before(work: Work, earlier: SizingProblem) -> _Pipe:
@@ -70,7 +91,7 @@ def _smaller(work: Work, problem: SizingProblem) -> _Pipe | None:
     return max(smaller, key=lambda each: each.bore, default=None)
 
 
-def _failure(rerun: Rerun, work: Work, instead: _Pipe, known: set[tuple[str, str]]) -> str:
+def _with_pipe(rerun: Rerun, work: Work, instead: _Pipe) -> Audited:
     audited, system = rerun.audited, rerun.audited.system
     assert audited.run is not None
     link = system.link_numbers[work.link]
@@ -86,7 +107,10 @@ def _failure(rerun: Rerun, work: Work, instead: _Pipe, known: set[tuple[str, str
             if not instead.bore:
                 engine.set_open(link, False)
                 undo.callback(engine.set_open, link, not system.closed[link])
-        trial = rerun.judged(audited.problem.cases, pipes=pipes)
+        return rerun.judged(audited.problem.cases, pipes=pipes)
+
+
+def _worst_new_fault(trial: Audited, known: set[tuple[str, str]]) -> str:
     new = [each for each in breaches(trial) if (each.name, each.place) not in known]
     if not new:
         return NOTHING_FAILS
