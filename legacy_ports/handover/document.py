@@ -102,7 +102,7 @@ def _figures(design: Design) -> list[Figure]:
         return figures
     total, *others = figures
     pipe_work = Figure("Pipe work", length, f"{design.units.length}, in {pipes}", digits=0)
-    return [total._replace(note=design.cost_basis), pipe_work, *others]
+    return [total._replace(note=design.cost_basis), *[pipe_work] * bool(works), *others]
 
 
 def _input_files(provenance: Provenance) -> Table:

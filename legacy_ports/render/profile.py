@@ -18,10 +18,17 @@ def profile_chart(design: Design) -> Chart | None:
         return None
     along = list(zip(distances, path, strict=True))
     ground = [(x, n.elevation) for x, n in along if n.elevation is not None and not n.is_source]
-    least = {junction.id: junction.min_head for junction in design.network.junctions}
+    limits = {each.id: (each.min_head, each.max_head) for each in design.network.junctions}
+    least, greatest = limits.get(tightest, (None, None))
+    is_high = greatest is not None and (least is None or 2 * heads[tightest] > least + greatest)
+    binding = {name: pair[is_high] for name, pair in limits.items()}
     series = [
         Series("Ground", "ground", ground),
-        Series("Least head", "limit", [(x, h) for x, n in along if (h := least.get(n.id))]),
+        Series(
+            f"{'Greatest' if is_high else 'Least'} head allowed",
+            "limit",
+            [(x, h) for x, n in along if (h := binding.get(n.id))],
+        ),
         Series("Hydraulic grade", "after", [(x, heads[node.id]) for x, node in along]),
         Series(f"Node {tightest}", "chosen", [(distances[-1], heads[tightest])]),
     ]

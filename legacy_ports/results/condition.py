@@ -20,7 +20,7 @@ class Deficiency:
         From the start of the run.
     value, required, margin : float or None
         What is found, what the limit allows, and the difference, which is negative. An EPANET
-        warning has none.
+        warning has none, nor has a node that is "cut off".
     unit : str
         Of those three. A pressure is a head, in m or ft.
     is_pressure : bool

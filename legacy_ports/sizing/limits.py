@@ -159,6 +159,8 @@ class NoSuction(HeadLimit):
 
     def fault(self, run: Hydraulics, instant: int, at: int, margin: float) -> str:
         pressure = self._pressure(run, instant, at)
+        if self.system.cut_off(run.status[instant] != LinkState.CLOSED)[self.places[at]]:
+            return f"node {self.place_id(at)}, which has no demand, cut off from every source"
         return f"node {self.place_id(at)}, which has no demand, under suction at {pressure}"
 
 

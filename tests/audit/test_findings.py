@@ -116,3 +116,9 @@ def test_the_command_exits_1_and_writes_its_tables(tmp_path, capsys):
     assert main(["audit", TOWN, "--min-pressure", "2bar", "--json", *files]) == 0
     assert json.loads(capsys.readouterr().out)["deficiencies"] == []
     assert len(Path(tmp_path, "deficiencies.csv").read_text().splitlines()) == 1
+
+
+def test_a_node_that_is_cut_off_is_given_no_pressure():
+    closed = InpFile.from_text(MAIN.to_bytes().decode().replace("500 100", "500 100 0 Closed"))
+    (found,) = audit(closed).deficiencies
+    assert (found.id, found.limit, found.value, found.margin) == ("B", "cut off", None, None)

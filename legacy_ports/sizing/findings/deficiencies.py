@@ -1,8 +1,11 @@
 """Each breach of a limit as a `Deficiency`: the value found, the value required, and the unit."""
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
+from cardio.epanet.engine import LinkState
+from cardio.network.graph import Flags
 from legacy_ports.results import Deficiency
 from legacy_ports.sizing import limits, plant_limits
 from legacy_ports.sizing.audit import Audited
@@ -13,6 +16,8 @@ from legacy_ports.sizing.least_size import MinDiameter
 from legacy_ports.sizing.limits import RATIO_WEIGHT, Limit
 from legacy_ports.sizing.plant.limits import MeanAge, WholeRunLimit
 from legacy_ports.sizing.run import Hydraulics
+
+FAR_BELOW = 100.0  # ft or m: a node that is cut off with a demand beyond it falls much farther
 
 
 class _Reading(NamedTuple):
@@ -25,10 +30,22 @@ def deficiencies(audited: Audited) -> tuple[Deficiency, ...]:
     """Worst first: EPANET's warnings, tanks and energy, and then the rest by their shortfall."""
     run = audited.run
     assert run is not None
-    return tuple(_deficiency(audited, run, breach) for breach in breaches(audited))
+
+    @cache
+    def cut_off(instant: int) -> Flags:
+        return run.system.cut_off(run.status[instant] != LinkState.CLOSED)
+
+    def is_dry(breach: Breach) -> bool:
+        """Then EPANET's head at the node means nothing."""
+        limit = None if breach.limit is None else audited.problem.limits[breach.limit]
+        return isinstance(limit, limits.MinPressure | limits.NoSuction) and bool(
+            breach.margin < -FAR_BELOW and cut_off(breach.instant)[limit.places[breach.at]]
+        )
+
+    return tuple(_deficiency(audited, run, each, is_dry(each)) for each in breaches(audited))
 
 
-def _deficiency(audited: Audited, run: Hydraulics, breach: Breach) -> Deficiency:
+def _deficiency(audited: Audited, run: Hydraulics, breach: Breach, is_dry: bool) -> Deficiency:
     problem, instant = audited.problem, breach.instant
     found = Deficiency(
         id=breach.place,
@@ -38,6 +55,8 @@ def _deficiency(audited: Audited, run: Hydraulics, breach: Breach) -> Deficiency
         hour=int(run.seconds[instant]) / SECONDS_PER_HOUR,
         text=breach.text,
     )
+    if is_dry:
+        return replace(found, limit="cut off")
     if breach.limit is None:
         return found
     limit = problem.limits[breach.limit]
