@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from cardio.network.graph import Floats
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search.exhaustive import count_designs, is_within_reach
 from legacy_ports.design.search.multistart import Ending
@@ -19,7 +20,8 @@ EVERYTHING_NOW, EACH_BY_ITSELF, FIRST_TIMING, ENUMERATION = 0.2, 0.3, 0.1, 0.5
 AIMING, LOOKING_AHEAD = 0.25, 0.8
 FEW_RUNS, MOST_RUNS = 10_000, 60_000  # of the enumeration, before the rounds and after them
 FRUITLESS_ROUNDS = 12
-DEARER = 1.6  # the weight of a stage's money, after each round that overspends its budget
+# A stage's money weighs so much more after a round that overspends; less so with each round.
+DEARER, CALMER = 3.0, 0.85
 SCATTER = 0.25  # the standard deviation of the log of the weights, after a round without gain
 
 
@@ -48,6 +50,9 @@ class Monitor:
             hints = passes.routes.capacities(now.plan) if now else None
             self.each_by_itself = passes.each_by_itself(clock.part(EACH_BY_ITSELF), hints)
         self._select(self.each_by_itself)
+        if self.best and not self.best.rank.worth:
+            self.is_proven, self.ending = True, "no work"
+            return
 
         options, enumeration = programme.site(programme.last, ()).options, Enumeration(programme)
         may_enumerate = is_within_reach(options) and not programme.asked.has_plant
@@ -79,7 +84,7 @@ class Monitor:
         for each in plain:
             self._select(retimed(programme, passes.routes, each, clock.part(FIRST_TIMING)))
         needs = self._first_needs(plain)
-        weights, fruitless = np.array(programme.discounts), 0
+        weights, fruitless = np.array(programme.discounts) * self._dearer(self.best or first), 0
         projects = _projects(programme.last, rng)
         while fruitless < FRUITLESS_ROUNDS and self.rounds != self.most_rounds:
             if clock.expired():
@@ -94,7 +99,7 @@ class Monitor:
                     needs = passes.aimed(needs, stage, drawn, clock.part(AIMING))
                 found = passes.looking_ahead(needs, drawn, clock.part(LOOKING_AHEAD))
             if found:
-                weights *= np.where(np.array(found.rank.overspent) > 0, DEARER, 1.0)
+                weights *= self._dearer(found)
                 found = retimed(programme, passes.routes, found, clock)
             self.rounds += 1
             fruitless = 0 if self._select(found) else fruitless + 1
@@ -105,6 +110,9 @@ class Monitor:
             self.ending = "time"
         elif self.rounds == self.most_rounds:
             self.ending = "starts"
+
+    def _dearer(self, found: Priced) -> Floats:
+        return np.where(found.rank.overspent, DEARER ** (CALMER**self.rounds), 1.0)
 
     def _first_needs(self, plain: list[Priced]) -> Needs:
         """The early stages' by themselves, on the way to the best network found for the last."""

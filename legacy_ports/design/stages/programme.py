@@ -70,7 +70,6 @@ class Programme:
             most_steps=today.most_steps,
             lifelines=tuple(link for link in today.lifelines if link not in twins),
             no_hydrants=today.no_hydrants,
-            notes=today.notes,
         )
         return with_plant_staying(problem, built)
 
