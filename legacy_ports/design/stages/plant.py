@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from cardio.sizing import StationPump
 from legacy_ports.design.stages.plan import Plan
-from legacy_ports.sizing.layout import Change
+from legacy_ports.sizing.layout import Change, Layout, under
 from legacy_ports.sizing.plant.changes import NewPump, Storage
 from legacy_ports.sizing.plant.choices import PumpChoice, StandbyChoice
 from legacy_ports.sizing.plant.offers import stations_of
@@ -54,7 +54,7 @@ def with_plant_staying(problem: SizingProblem, built: Plan) -> SizingProblem:
         if isinstance(choice, StandbyChoice) and choice.name in backed:
             choice = replace(choice, options=(True,))
         choices.append(choice)
-    return replace(problem.with_standby(backed), choices=tuple(choices))
+    return replace(under(problem, Layout((), tuple(changes))), choices=tuple(choices))
 
 
 def movable(plan: Plan) -> list[Change]:
