@@ -42,7 +42,7 @@ PLANT_TIME = 3  # times as long, where plant or controls are chosen too
 CLOSING_SECONDS = 0.1  # kept back, with time to audit, for the attempts and then the run to end
 SMALL_PROOF_SECONDS, PROOF_SECONDS = 58.0, 118.0  # for the search and the proof together
 SEARCH_SHARE = 0.22  # of a time limit that must serve the proof too
-RULES_SHARE = 0.2  # of the time, for designs by rule of thumb beyond the first
+RULES_SHARE = 0.5  # of the time, for designs by rule of thumb
 
 
 @takes_study("design", kinds_of(Requirements))

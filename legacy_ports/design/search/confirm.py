@@ -21,6 +21,15 @@ def confirmed(
     window: Window, search: Search, onward: Search, design: Indices, record: Rank, clock: Clock
 ) -> Iterator[Trial]:
     """Ever better trials of the whole run. `onward` takes over from `search` after a failure."""
+    if window.is_blind:
+        for mended in search(window.whole, design):
+            yield mended
+            if not mended.shortfall:
+                break
+        else:
+            return
+        window.centre_on(mended)
+        search, design, record = onward, mended.design, min(record, mended.rank)
     failures = 0
     while not window.is_whole:
         failure = None

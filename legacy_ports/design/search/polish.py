@@ -9,7 +9,7 @@ from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search import starts
 from legacy_ports.design.search.candidate import Candidate
-from legacy_ports.design.search.trim import trimmed
+from legacy_ports.design.search.trim import mended, trimmed
 from legacy_ports.design.search.walk import edge_walk
 from legacy_ports.design.trials.simulator import Simulator, Trial
 
@@ -28,9 +28,12 @@ class Polisher:
     clock: Clock
 
     def polished(self, judge: Simulator, design: Indices) -> Iterator[Trial]:
-        """Ever better designs: by the walk until one holds, then by trimming and walking."""
+        """Ever better designs: mended, or else walked until one holds; then trimmed and walked."""
         own = None
-        for own in self._walk(judge, design):
+        for own in mended(judge, design, self.rng, self.clock):
+            yield own
+        walked = _better(self._walk(judge, own.design), own) if own and own.shortfall else ()
+        for own in walked:
             yield own
             if not own.shortfall:
                 break

@@ -15,6 +15,8 @@ from legacy_ports.sizing.run import Hydraulics
 
 USUAL_VELOCITY = 1.0  # m/s
 FASTER, SLOWER = (1.4, 2.0, 2.8), (0.7, 0.5, 0.35, 0.2)
+SHARE_ONCE_HELD = 0.4
+WORTH_WAITING = 2.0  # seconds, for the first design that holds, however short the time
 ROUNDS = 2  # of sizing for the flows and solving again
 
 
@@ -70,34 +72,46 @@ def first_designs(
     whole: Simulator, present: Floats, as_is: Hydraulics | None, clock: Clock
 ) -> Iterator[Visit]:
     """The present sizes rounded up, or failing them the nearest and the largest; then sizes for
-    1 m/s and, while there is time, for velocities ever nearer to the greatest that holds."""
-    problem, simulator = whole.problem, whole
+    1 m/s and for velocities ever nearer to the greatest that holds.
+
+    Once one holds, they get only a share of the time.
+    """
+    spare_time, has_held = clock.part(SHARE_ONCE_HELD), False
+    clock = Clock(max(clock.left(), WORTH_WAITING), clock.called_off)
+    for visit in _by_rules(whole, present, as_is):
+        yield visit
+        has_held |= not visit.shortfall
+        if (spare_time if has_held else clock).expired():
+            return
+
+
+def _by_rules(whole: Simulator, present: Floats, as_is: Hydraulics | None) -> Iterator[Visit]:
+    problem, quick = whole.problem, whole
 
     def visit(design: Indices, run: Hydraulics | None) -> Visit:
+        missing = np.inf if problem.cuts_off(design) else quick.problem.shortfall(run)
+        if quick is not whole and not missing:
+            missing = problem.shortfall(run := whole.solve(design, impatient=True))
         cost = problem.options.cost_of(design)
-        missing = np.inf if problem.cuts_off(design) else simulator.problem.shortfall(run)
         return Visit(design, missing, problem.objective.of(cost, run) if run else cost)
 
     design = present_design(problem, as_is, present)
-    run = simulator.solve(design)
+    run = whole.solve(design)
     yield (first := visit(design, run))
-    simulator = Window(whole, whole.judged(design, run) if run else None).quick
+    quick = Window(whole, whole.judged(design, run) if run else None).quick
     if first.shortfall:
         nearest = problem.options.grouped(problem.options.nearest(np.maximum(present, 1e-9)))
         if as_is and (nearest != design).any():
-            yield visit(nearest, simulator.solve(nearest, impatient=True))
+            yield visit(nearest, quick.solve(nearest, impatient=True))
         design = largest_design(problem, as_is)
-        run = simulator.solve(design) or run
+        run = quick.solve(design) or run
         yield visit(design, run)
         if ((single := problem.with_single_lifelines(design)) != design).any():
-            yield visit(single, simulator.solve(single))
+            yield visit(single, quick.solve(single))
     if run is None or problem.options.count.max() == 1:
         return
-    yield (usual := visit(*for_velocity(simulator, run, USUAL_VELOCITY)))
+    yield (usual := visit(*for_velocity(quick, run, USUAL_VELOCITY)))
     for velocity in SLOWER if usual.shortfall else FASTER:
-        # A steady run is quick, and the first design that holds is worth waiting for.
-        if clock.expired() and (problem.has_span or not usual.shortfall):
-            return
-        yield (other := visit(*for_velocity(simulator, run, velocity)))
+        yield (other := visit(*for_velocity(quick, run, velocity)))
         if bool(other.shortfall) != bool(usual.shortfall):
             return

@@ -16,7 +16,26 @@ from legacy_ports.design.trials.simulator import Simulator, Trial
 LONGER, SHORTER = 2.0, 0.5  # the stride, after a success and after a failure
 LEAST_REPAIRS = 8  # moves that may repair a plan which EPANET found wanting
 CORRECTIONS = 2  # such repairs of one plan
+MENDINGS = 8  # of a design that fails, each on fresh sensitivities
 MOST_FAILURES = 10  # strides in a row
+
+
+def mended(
+    simulator: Simulator, start: Indices, rng: np.random.Generator, clock: Clock
+) -> Iterator[Trial]:
+    """Yield the start, and then designs that fail by ever less, with no thought of saving."""
+    current = simulator.trial(start)
+    for _ in range(MENDINGS):
+        if current is None:
+            return
+        yield current
+        if not current.shortfall or clock.expired():
+            return
+        if (plan := plan_from(simulator.problem, current, rng)) is None:
+            return
+        plan.repair(max(LEAST_REPAIRS, start.size // 4))
+        found = None if (plan.design == current.design).all() else simulator.trial(plan.design)
+        current = found if found and found.rank < current.rank else None
 
 
 def trimmed(

@@ -13,12 +13,12 @@ import numpy as np
 from cardio.network.graph import Floats
 from legacy_ports.design.trials.simulator import Simulator, Trial
 from legacy_ports.sizing.cases import SECONDS_PER_DAY
-from legacy_ports.sizing.limits import broken
+from legacy_ports.sizing.limits import broken, shortfall
 from legacy_ports.sizing.problem import SizingProblem
 
 USUAL_DAYS, PUMP_STARTS = 3, 3
 LINK_STEPS = 100_000  # links times steps: the most work that a window of over a day may take
-LEAST_SAVING = 2.0  # times: a window that is not so much shorter does not repay its confirming
+LEAST_SAVING = 2.2  # times: a window that is not so much shorter does not repay its confirming
 GREATEST_CORRECTION = 20.0  # ft or m: a greater difference says nothing of the designs nearby
 NEAR_MISS = 1.5  # ft or m of shortfall
 RESERVE = (0.01, 0.2)  # ft or m: the least and the most that is kept in hand after one failure
@@ -33,14 +33,18 @@ class Window:
     def __init__(self, simulator: Simulator, centre: Trial | None) -> None:
         self.whole = self.quick = simulator
         self.saving = 1.0  # how many runs of the window cost as much as one of the whole
+        self.is_blind = False  # whether the centre fails in a way that the window does not show
         self._reserves: Floats = np.zeros(1)
         if centre and 0 in centre.run.courses:
-            self._centre, self._seconds = centre, _first_length(simulator.problem, centre)
-            self._correct()
+            self.centre_on(centre)
 
     @property
     def is_whole(self) -> bool:
         return self.quick is self.whole
+
+    def centre_on(self, centre: Trial) -> None:
+        self._centre, self._seconds = centre, _first_length(self.whole.problem, centre)
+        self._correct()
 
     def learn_from(self, failure: Trial) -> None:
         """A near miss is corrected for. Anything else is a turn of events that came too late for
@@ -57,11 +61,15 @@ class Window:
 
     def _correct(self) -> None:
         problem, seconds, centre = self.whole.problem, self._seconds, self._centre
-        self.quick = self.whole
+        self.quick, self.is_blind = self.whole, False
         if LEAST_SAVING * seconds > problem.cases[0].length:
             return
         within = replace(problem, limits=tuple(limit.within(seconds) for limit in problem.limits))
         if (brief := self.whole.until(seconds, within).trial(centre.design)) is None:
+            return
+        unseen = shortfall(centre.margins[~broken(brief.margins)])
+        self.is_blind = unseen > NEAR_MISS or centre.alarms > brief.alarms
+        if self.is_blind:
             return
         errors = np.nan_to_num(centre.margins - brief.margins, posinf=0.0, neginf=0.0)
         errors = np.clip(errors, -GREATEST_CORRECTION, GREATEST_CORRECTION)
