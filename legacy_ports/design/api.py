@@ -15,6 +15,7 @@ from cardio.tables import TableSource
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.workers import may_have_workers
+from legacy_ports.design import timing
 from legacy_ports.design.bounds.gravity import obstacle, prove_bound
 from legacy_ports.design.diagnosis import refuse_chezy_manning, why_no_design
 from legacy_ports.design.plant.anneal import first_candidate
@@ -29,7 +30,7 @@ from legacy_ports.design.summary import result_of
 from legacy_ports.design.trials.simulator import Simulator
 from legacy_ports.results import CostBound
 from legacy_ports.sizing.audit import Audited, audit_layout
-from legacy_ports.sizing.define import Present, define
+from legacy_ports.sizing.define import Present, pose, with_all_limits
 from legacy_ports.sizing.inputs import NetworkSource, kinds_of, read_inputs, takes_study
 from legacy_ports.sizing.layout import whole
 from legacy_ports.sizing.plant.options import PRICED
@@ -42,6 +43,7 @@ PLANT_TIME = 3  # times as long, where plant or controls are chosen too
 CLOSING_SECONDS = 0.1  # kept back, with time to audit, for the attempts and then the run to end
 SMALL_PROOF_SECONDS, PROOF_SECONDS = 58.0, 118.0  # for the search and the proof together
 SEARCH_SHARE = 0.22  # of a time limit that must serve the proof too
+DIAGNOSING_RUNS = 4  # audits' worth of time, to find why there is no design
 RULES_SHARE = 0.5  # of the time, for designs by rule of thumb
 
 
@@ -126,14 +128,18 @@ def design(
         return design_in_stages(
             network, asked, time_limit, starts=starts, seed=seed, jobs=jobs, progress=progress
         )
-    problem, present = define(network, asked, sizing=len(asked.costs) > 0)
+    timing.refuse_too_short(time_limit, timing.seconds_for_emergencies(network, asked))
+    problem, posed = pose(network, asked, sizing=len(asked.costs) > 0), time.monotonic()
+    problem, present = with_all_limits(problem)
     refuse_chezy_manning(problem)
+    timing.refuse_too_short(time_limit, one_pass := time.monotonic() - posed)
     open_ended = time_limit is None and starts is None
     if open_ended:
         small = problem.sized.size <= SMALL_NETWORK
         time_limit = SMALL_NETWORK_SECONDS if small else DEFAULT_SECONDS
         time_limit *= PLANT_TIME if problem.choices else 1
         time_limit = goal.default_seconds(small=small) if goal.needs_search else time_limit
+        time_limit = max(time_limit, timing.SEARCH_PASSES * one_pass)
     end = end_of_proof = began + (math.inf if time_limit is None else time_limit)
     if not goal.needs_search and (untouched := _without_work(present)):
         nothing, audited = untouched
@@ -175,7 +181,9 @@ def design(
     if found.best is not first:
         audited = audit_layout(problem, found.best.layout)
     if audited.shortfall:
-        raise NoSolution(why_no_design(present, found, audited))
+        left = began + timing.allowed_seconds(end - began) - time.monotonic()
+        in_haste = bool(time_limit) and left < DIAGNOSING_RUNS * auditing
+        raise NoSolution(why_no_design(present, found, audited, in_haste=in_haste))
     sought = replace(sought, found=found) if sought else Sought(goal, found)
     return result_of(present, sought, audited, proven, seed)
 

@@ -39,7 +39,9 @@ def refuse_chezy_manning(problem: SizingProblem) -> None:
         )
 
 
-def why_no_design(present: Present, found: Found, closest: Audited) -> str:
+def why_no_design(
+    present: Present, found: Found, closest: Audited, *, in_haste: bool = False
+) -> str:
     """What the closest design misses, what the largest sizes do there, and what happens today."""
     problem, faults = present.as_is.problem, breaches(closest)
     today = breaches(present.as_is) if problem.has_real_sizes else None
@@ -56,6 +58,8 @@ def why_no_design(present: Present, found: Found, closest: Audited) -> str:
         lines += _barring_criterion(faults)
         lines.append(CUT_SHORT.get(found.ending, "larger plant, or more time, may give one"))
         return "\n".join(lines)
+    if in_haste:
+        return "\n".join([*lines, "the time ran out before the cause was found; allow more"])
     largest = audit_layout(problem, whole(problem, largest_design(problem, closest.run)))
     lines.append(f"the largest sizes leave {_at_the_same_place(largest, faults[0])}")
     if today:

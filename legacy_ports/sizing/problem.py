@@ -109,10 +109,12 @@ class SizingProblem:
 
     def worst_margins(self, run: Hydraulics) -> tuple[Floats, Indices]:
         """The least margin at each place of each limit, and its instant."""
-        no_limits = np.zeros((run.case.size, 0))
-        margins = np.hstack([no_limits, *(limit.margins(run) for limit in self.limits)])
-        instants = margins.argmin(axis=0)
-        return margins[instants, np.arange(instants.size)], instants
+        least, instants = [np.zeros(0)], [np.zeros(0, np.intp)]
+        for limit in self.limits:
+            margins = limit.margins(run)
+            instants.append(margins.argmin(axis=0))
+            least.append(margins[instants[-1], np.arange(limit.places.size)])
+        return np.concatenate(least), np.concatenate(instants)
 
     def new_alarms(self, run: Hydraulics) -> list[Alarm]:
         return [a for a in run.alarms if run.share_of(a) > self.tolerated.get(a.subject, 0.0)]

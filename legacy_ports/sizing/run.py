@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cardio.network.graph import Flags, Floats, Indices
 from legacy_ports.sizing.system import PipeSystem
 
 Quantity = Literal["head", "flow", "drop", "energy"]
+States = NDArray[np.int8]  # of links, as `LinkState`
 HOURS_PER_DAY = 24
 
 
@@ -54,7 +56,7 @@ class Course(NamedTuple):
     tank_inflows: Floats
     power: Floats  # kW [step, pump]
     telling_flows: Floats  # [step, link], of the links whose flow varies most
-    switches: Indices  # [step, link]: the states of the links that can change theirs
+    switches: States  # [step, link]: the states of the links that can change theirs
     kept: Indices
     pump_flows: Floats  # [step, pump]
     pump_lifts: Floats
@@ -74,7 +76,7 @@ class Instants(NamedTuple):
     outage: Indices
     heads: Floats
     flows: Floats
-    status: Indices
+    status: States
     power: Floats
     alarms: tuple[Alarm, ...]
     courses: dict[int, Course]  # by case
@@ -87,7 +89,7 @@ class SteadyStates:
     diameter: Floats
     heads: Floats
     flows: Floats
-    status: Indices
+    status: States
 
 
 @dataclass(frozen=True, eq=False)

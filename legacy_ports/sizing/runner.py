@@ -96,9 +96,9 @@ class CaseRunner(ExitStack):
             case=np.array([number]),
             seconds=np.array([case.seconds]),
             outage=np.array([link]),
-            heads=solution.heads[None],
-            flows=solution.flows[None],
-            status=solution.states[None].astype(np.intp),
+            heads=np.array([solution.heads]),
+            flows=np.array([solution.flows]),
+            status=solution.states[None],
             power=power[None],
             alarms=tuple(
                 Alarm(number, kind, place, 0, 1)

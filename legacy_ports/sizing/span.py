@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from cardio.epanet.engine import (
     Description,
@@ -23,7 +23,7 @@ from cardio.epanet.engine import (
 )
 from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR, DesignCase
-from legacy_ports.sizing.run import Alarm, Course, Instants
+from legacy_ports.sizing.run import Alarm, Course, Instants, States
 
 STOPPED = "the run stops before its end"
 CHATTERING = "the run needs far more steps than it does today, as pumps or valves chatter"
@@ -112,7 +112,7 @@ class _Steps(NamedTuple):
     numbers: Indices
     heads: Floats
     flows: Floats
-    status: NDArray[np.int8]
+    status: States
 
 
 @dataclass
@@ -125,7 +125,7 @@ class _Record:
     picked: _Steps | None = None
     seconds: list[Indices] = field(default_factory=list)
     power: list[Floats] = field(default_factory=list)
-    series: list[tuple[Floats, Floats, Floats, NDArray[np.int8]]] = field(default_factory=list)
+    series: list[tuple[Floats, Floats, Floats, States]] = field(default_factory=list)
     duties: list[tuple[Floats, Floats]] = field(default_factory=list)
     telling: Indices | None = None
     alarm_steps: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -184,7 +184,7 @@ class _Record:
             outage=np.full(numbers.size, NONE),
             heads=heads,
             flows=flows,
-            status=status.astype(np.intp),
+            status=status,
             power=power[numbers],
             alarms=alarms,
             courses={self.case: course},

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cardio.network.graph import Indices
 from legacy_ports.common.clock import Clock
 from legacy_ports.design.search.cliffs import Cliffs, has_fallen
 from legacy_ports.design.search.plan import MovePlan, plan_from

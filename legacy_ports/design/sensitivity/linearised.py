@@ -7,6 +7,7 @@ import numpy as np
 
 from cardio.epanet.engine import LinkKind, LinkState
 from cardio.network.graph import Flags, Floats, Indices
+from legacy_ports.sizing.run import States
 from legacy_ports.sizing.system import PipeSystem
 
 CREEP = 0.01  # m/s: a pipe's slope vanishes with its flow, so it is taken at no less than this
@@ -42,7 +43,7 @@ class LinearLinks:
 
 
 def linearised(
-    system: PipeSystem, diameter: Floats, heads: Floats, flows: Floats, status: Indices
+    system: PipeSystem, diameter: Floats, heads: Floats, flows: Floats, status: States
 ) -> LinearLinks:
     """Pipes follow their law, pumps their curves, and open valves h = k Q²."""
     flow, drop = np.abs(flows), np.abs(system.drops(heads))
