@@ -35,6 +35,7 @@ FEW_CASES = 30  # cases in all, that a valley is searched in
 BINDING_STEPS = 3  # of a span, besides its peak, that stand for it in a valley
 ENUMERATING_START = 7  # by which the best design leaves few that are cheaper, if it ever will
 NEAR_THE_BEST = 1.05  # the bottom of a dearer valley is not worth the walk
+MENDABLE = 30.0  # ft or m of shortfall
 HOPEFUL = 1.025  # the same for bores between the options
 DESCENTS, QUICK_DESCENT = 3, 300  # so many to choose from, for up to so many pipes
 VELOCITIES = (0.5, 1.8)  # m/s: each start by rule draws its own
@@ -141,7 +142,7 @@ class _Attempt(ExitStack):
         problem, number, best = self.problem, self.start.number, self.start.best
         options = problem.options
         match turn(STRATEGIES, number, OPENING):
-            case "trim" if not best.shortfall:
+            case "trim" if best.shortfall < MENDABLE:
                 yield from self._walked(best.design)
             case "trim" | "descend":
                 yield from self._descended(best.bores)

@@ -13,7 +13,7 @@ from legacy_ports.design.trials.window import Window
 Search = Callable[[Simulator, Indices], Iterable[Trial]]
 Rank = tuple[float, float]
 
-WORK_BETWEEN = 3.0  # whole runs' worth of searching between two confirmations
+FIRST_INTERVAL = 0.5  # whole runs' worth of searching before a confirmation
 NEAR_MISSES = 3  # in a row, after which the window is too short
 
 
@@ -53,12 +53,15 @@ def confirmed(
 
 
 def _milestones(window: Window, trials: Iterable[Trial], record: Rank) -> Iterator[Trial]:
-    """Of those that beat the record, one now and then, and the last."""
-    waiting, last_check = None, window.whole.runs
+    """Of those that beat the record: the first that holds if none has yet, then one at ever longer
+    intervals, and the last."""
+    waiting, last_check, interval = None, window.whole.runs, FIRST_INTERVAL * window.saving
+    is_urgent = record[0] > 0
     for trial in trials:
         waiting = trial if trial.rank < record else waiting
-        if waiting and window.whole.runs - last_check >= WORK_BETWEEN * window.saving:
+        is_due = is_urgent or window.whole.runs - last_check >= interval
+        if waiting and is_due and not waiting.shortfall:
             yield waiting
-            waiting, last_check = None, window.whole.runs
+            waiting, last_check, interval, is_urgent = None, window.whole.runs, 2 * interval, False
     if waiting:
         yield waiting
