@@ -67,6 +67,16 @@ class Graph:
                 label = jumped
         return label
 
+    def reached(self, is_source: Flags, one_way: Flags) -> Flags:
+        """By node, whether water can come to it from a source. Some links pass it only forwards."""
+        part = self.only(~one_way).parts()
+        tails, heads = part[self.start[one_way]], part[self.end[one_way]]
+        is_fed = np.zeros(self.node_count, np.bool_)
+        is_fed[part[is_source]] = True
+        while (onward := is_fed[tails] & ~is_fed[heads]).any():
+            is_fed[heads[onward]] = True
+        return is_fed[part]
+
 
 @dataclass(frozen=True, eq=False)
 class Path:

@@ -12,7 +12,7 @@ PASSES = 4  # through all the cases: the present network, a first design, its au
 SEARCH_PASSES = 20  # with fewer, a search hardly begins
 LEEWAY = (1.1, 3.0)  # a time limit may be overrun by this factor, and so many seconds
 SAMPLES = 5
-AROUND_A_SOLUTION = 1.5  # setting a case up and judging it, with the solution as 1
+AROUND_A_SOLUTION = 2.5  # setting a case up and judging it, with the solution as 1
 
 
 def seconds_for_emergencies(network: InpFile, asked: Requirements) -> float:

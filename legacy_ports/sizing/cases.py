@@ -203,8 +203,10 @@ def lifelines(system: PipeSystem, usable: Flags) -> Flags:
     def stranded(without: int) -> int:
         kept = np.arange(links.size) != without
         rest = graph.only(kept)
-        fed = _reached(rest, one_way[kept], system.junctions)
-        drained = _reached(Graph(rest.node_count, rest.end, rest.start), one_way[kept], sources[0])
+        fed = rest.reached(~system.is_junction, one_way[kept])
+        drained = Graph(rest.node_count, rest.end, rest.start).reached(
+            ~system.is_junction, one_way[kept]
+        )
         return int((system.served & ~fed).sum() + (system.has_inflow & ~(fed | drained)).sum())
 
     already = stranded(without=NONE)
@@ -212,19 +214,6 @@ def lifelines(system: PipeSystem, usable: Flags) -> Flags:
     for at in np.flatnonzero(system.may_fail[usable] & ~on_a_loop).tolist():
         cutting[links[at]] = stranded(without=at) > already
     return cutting
-
-
-def _reached(graph: Graph, one_way: Flags, first_source: int) -> Flags:
-    """By node, whether water can come to it from a source."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order
-
-    tails = np.minimum(np.concatenate([graph.start, graph.end[~one_way]]), first_source)
-    heads = np.minimum(np.concatenate([graph.end, graph.start[~one_way]]), first_source)
-    ways = csr_array((np.ones(tails.size), (tails, heads)), shape=(first_source + 1,) * 2)
-    reached = np.zeros(graph.node_count, np.bool_)
-    reached[breadth_first_order(ways, first_source, return_predecessors=False)] = True
-    return reached
 
 
 def refuse_too_many(cases: Sequence[DesignCase], links: int, most_values: int) -> None:

@@ -91,7 +91,7 @@ class CaseRunner(ExitStack):
             power = engine.pump_power()
         if not np.isfinite(solution.heads).all():
             return None
-        warnings = () if case.kind == "rest" else solution.warnings  # a trickle may not settle
+        warnings = () if case.kind == "rest" else solution.alarms  # a trickle may not settle
         return Instants(
             case=np.array([number]),
             seconds=np.array([case.seconds]),

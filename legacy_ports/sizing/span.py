@@ -19,7 +19,6 @@ from cardio.epanet.engine import (
     LinkState,
     Positions,
     Timeline,
-    WarningKind,
 )
 from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR, DesignCase
@@ -100,12 +99,11 @@ def run_span(
 def alarm_subjects(
     network: Description, warnings: Sequence[EngineWarning]
 ) -> Iterator[tuple[str, str, int]]:
-    """The kind, place and time of each. Negative pressures are left to the limits on pressure."""
+    """The kind, place and time of each."""
     for warning in warnings:
-        if warning.kind is not WarningKind.NEGATIVE_PRESSURE:
-            node = "" if warning.node is None else network.node_ids[warning.node]
-            place = node if warning.link is None else network.link_ids[warning.link]
-            yield warning.kind.value, place, warning.time
+        node = "" if warning.node is None else network.node_ids[warning.node]
+        place = node if warning.link is None else network.link_ids[warning.link]
+        yield warning.kind.value, place, warning.time
 
 
 class _Steps(NamedTuple):
@@ -133,7 +131,7 @@ class _Record:
     periodic: tuple[int, int] = (0, 1)  # the time from which a span stands for so many
 
     def add(self, line: Timeline, offset: int) -> None:
-        for kind, place, time in alarm_subjects(self.network, line.warnings):
+        for kind, place, time in alarm_subjects(self.network, line.alarms):
             self.alarm_steps[kind, place] += 1
             if (kind, place) not in self.first_steps:
                 self.first_steps[kind, place] = self.count + int(line.times.searchsorted(time))

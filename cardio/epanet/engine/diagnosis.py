@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from cardio.epanet.engine.description import Description, LinkKind, LinkState
 from cardio.epanet.engine.toolkit import EN
-from cardio.network.graph import Flags, Floats
+from cardio.network.graph import Flags, Floats, Graph
 
 # The property EN_PUMP_STATE gives the solver's own status of any link. The toolkit has names for a
 # pump's only; these are the others, from StatusType in EPANET's types.h.
@@ -62,12 +62,13 @@ def link_states(statuses: Floats, flows: Floats) -> NDArray[np.int8]:
 
 
 def step_warnings(
-    network: Description, step: WarnedStep, heads: Floats, flows: Floats, statuses: Floats
+    network: Description, step: WarnedStep, heads: Floats | None, flows: Floats, statuses: Floats
 ) -> Iterator[EngineWarning]:
+    """Without `heads`, negative pressures are left out."""
     if step.convergence:
         yield EngineWarning(step.convergence, step.time)
     junctions = slice(network.junction_count)
-    if step.demand_driven:
+    if step.demand_driven and heads is not None:
         negative = (heads < network.elevations) & (step.demands > 0)
         for node in np.flatnonzero(negative[junctions]).tolist():
             yield EngineWarning(WarningKind.NEGATIVE_PRESSURE, step.time, node=node)
@@ -96,18 +97,11 @@ def _cut_off(network: Description, demands: Floats, is_open: Flags) -> list[int]
 @lru_cache(maxsize=64)
 def _reached(network: Description, is_source: bytes, is_open: bytes) -> Flags:
     """The flags are bytes so that the answer can be kept: few steps differ in them."""
-    neighbours: list[list[int]] = [[] for _ in network.node_ids]
-    links = zip(network.link_nodes.tolist(), network.link_kinds, is_open, strict=True)
-    for (start, end), kind, passes in links:
-        if passes:
-            neighbours[start].append(end)
-            if kind not in _ONE_WAY:
-                neighbours[end].append(start)
-    reached = list(map(bool, is_source))
-    frontier = np.flatnonzero(reached).tolist()
-    while frontier:
-        for node in neighbours[frontier.pop()]:
-            if not reached[node]:
-                reached[node] = True
-                frontier.append(node)
-    return np.array(reached)
+    passes = np.frombuffer(is_open, np.bool_)
+    graph = Graph(len(network.node_ids), *network.link_nodes[passes].T)
+    return graph.reached(np.frombuffer(is_source, np.bool_), _one_way(network)[passes])
+
+
+@lru_cache(maxsize=4)
+def _one_way(network: Description) -> Flags:
+    return np.array([kind in _ONE_WAY for kind in network.link_kinds], np.bool_)

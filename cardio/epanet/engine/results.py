@@ -66,6 +66,13 @@ class SteadySolution:
         state = (self.heads, self.flows, self._statuses)
         return tuple(step_warnings(self._network, self._warned, *state))
 
+    @property
+    def alarms(self) -> tuple[EngineWarning, ...]:
+        """The warnings but for negative pressures, of which there may be thousands."""
+        if self._warned is None:
+            return ()
+        return tuple(step_warnings(self._network, self._warned, None, self.flows, self._statuses))
+
 
 @dataclass(eq=False)
 class Timeline:
@@ -126,8 +133,16 @@ class Timeline:
 
     @cached_property
     def warnings(self) -> tuple[EngineWarning, ...]:
+        return self._warnings(self.heads)
+
+    @property
+    def alarms(self) -> tuple[EngineWarning, ...]:
+        """The warnings but for negative pressures."""
+        return self._warnings(None)
+
+    def _warnings(self, heads: Floats | None) -> tuple[EngineWarning, ...]:
         found: list[EngineWarning] = []
         for step, warned in self._warned.items():
-            state = (self.heads[step], self.flows[step], self._statuses[step])
+            state = (None if heads is None else heads[step], self.flows[step], self._statuses[step])
             found += step_warnings(self._network, warned, *state)
         return tuple(found)
