@@ -24,8 +24,10 @@ from legacy_ports.sizing.plant.tariff import prices
 from legacy_ports.sizing.plant_limits import TankLimit
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.run import HOURS_PER_DAY, Alarm, Hydraulics, PipeWork
+from legacy_ports.sizing.span import CHATTERING, STOPPED
 from legacy_ports.sizing.system import PipeSystem
 
+UNSEEN_WEIGHT = 1e3  # ft or m of shortfall that a span may hide, if it stops at once
 ALARM_WEIGHT = 1.0  # an EPANET warning counts as this much head, or twice that if it never ends
 
 
@@ -121,7 +123,12 @@ class SizingProblem:
 
     def alarm_shortfall(self, run: Hydraulics) -> float:
         shares = list(map(run.share_of, self.new_alarms(run)))
-        return float(ALARM_WEIGHT * (len(shares) + sum(shares)))
+        unseen = sum(
+            1 - run.courses[alarm.case].seconds[-1] / self.cases[alarm.case].length
+            for alarm in run.alarms
+            if alarm.kind in (STOPPED, CHATTERING)
+        )
+        return float(ALARM_WEIGHT * (len(shares) + sum(shares)) + UNSEEN_WEIGHT * max(unseen, 0))
 
     def shortfall(self, run: Hydraulics | None) -> float:
         """By how much a design misses its limits and sets off warnings: 0 if it holds."""

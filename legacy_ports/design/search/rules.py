@@ -16,7 +16,7 @@ from legacy_ports.sizing.run import Hydraulics
 USUAL_VELOCITY = 1.0  # m/s
 FASTER, SLOWER = (1.4, 2.0, 2.8), (0.7, 0.5, 0.35, 0.2)
 SHARE_ONCE_HELD = 0.4
-WORTH_WAITING = 2.0  # seconds, for the first design that holds, however short the time
+WORTH_WAITING = 2.0  # seconds, for the first few designs, however short the time
 ROUNDS = 2  # of sizing for the flows and solving again
 
 
@@ -74,18 +74,19 @@ def first_designs(
     """The present sizes rounded up, or failing them the nearest and the largest; then sizes for
     1 m/s and for velocities ever nearer to the greatest that holds.
 
-    Once one holds, they get only a share of the time.
+    Those after 1 m/s get only a share of the time, once one holds.
     """
-    spare_time, has_held = clock.part(SHARE_ONCE_HELD), False
+    spare_time = clock.part(SHARE_ONCE_HELD)
     clock = Clock(max(clock.left(), WORTH_WAITING), clock.called_off)
-    for visit in _by_rules(whole, present, as_is):
+    for visit in _by_rules(whole, present, as_is, spare_time):
         yield visit
-        has_held |= not visit.shortfall
-        if (spare_time if has_held else clock).expired():
+        if clock.expired():
             return
 
 
-def _by_rules(whole: Simulator, present: Floats, as_is: Hydraulics | None) -> Iterator[Visit]:
+def _by_rules(
+    whole: Simulator, present: Floats, as_is: Hydraulics | None, spare_time: Clock
+) -> Iterator[Visit]:
     problem, quick = whole.problem, whole
 
     def visit(design: Indices, run: Hydraulics | None) -> Visit:
@@ -112,6 +113,8 @@ def _by_rules(whole: Simulator, present: Floats, as_is: Hydraulics | None) -> It
         return
     yield (usual := visit(*for_velocity(quick, run, USUAL_VELOCITY)))
     for velocity in SLOWER if usual.shortfall else FASTER:
+        if spare_time.expired() and not (usual.shortfall and first.shortfall):
+            return
         yield (other := visit(*for_velocity(quick, run, velocity)))
         if bool(other.shortfall) != bool(usual.shortfall):
             return

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 # On the sensitivities: for tanks over time, and emergencies by the dozen.
 OPENING = (
     "trim",  # take the best design down, through designs that all hold
-    "by rule",  # linear programs from sizes for random velocities, and then the walk
     "from no works",  # walk up from the free options; by rule, if there are none
+    "by rule",  # linear programs from sizes for random velocities, and then the walk
 )
 STRATEGIES = (
     "by rule",
