@@ -71,7 +71,9 @@ class Window:
         self.is_blind = unseen > NEAR_MISS or centre.alarms > brief.alarms
         if self.is_blind:
             return
-        errors = np.nan_to_num(centre.margins - brief.margins, posinf=0.0, neginf=0.0)
+        # A run that became periodic has no margin against a decline, and so is in no danger.
+        true = np.where(np.isinf(centre.margins), brief.margins.clip(NEAR_MISS), centre.margins)
+        errors = np.nan_to_num(true - brief.margins, posinf=0.0, neginf=0.0)
         errors = np.clip(errors, -GREATEST_CORRECTION, GREATEST_CORRECTION)
         self.quick = self.whole.until(seconds, _corrected(within, errors - self._reserves))
         self.saving = max(centre.run.steps_in(0) / brief.run.steps_in(0), LEAST_SAVING)
