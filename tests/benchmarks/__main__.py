@@ -25,6 +25,7 @@ from legacy_ports.kinney import lakmlp
 from legacy_ports.lp import ORIGINAL, highs, simplx
 from tests.benchmarks import hydrants, large, lpg
 from tests.benchmarks.measure import Cost, call, medians, process
+from tests.design.networks import grid as street_grid
 from tests.hydraulics.networks import grid
 from tests.kinney.decks import example_prices, random_system
 from tests.lp.compiled import run_compiled
@@ -153,6 +154,22 @@ def studies(scratch, options):
         yield Race(work, run, ("no study", process(*plain)), 3)
 
 
+def stages(scratch, options):
+    for side in (4, 11):
+        file = scratch / f"streets {side}.inp"
+        file.write_bytes(street_grid(side, side, demand=50 / side**2).to_bytes())
+        job = (file, "--costs", FIXTURES / "design/costs.csv", "--min-pressure", "20m")
+        once = (PIPEDECK, "design", *job, "--starts", "1", "--jobs", "1")
+        pipes = f"{2 * side * (side - 1) + 1} pipes"
+        peer = ("the last stage alone", process(*once, "--growth", "1.6"))
+        planned = process(*once, "--stages", "0:1,10:1.3,20:1.6")
+        yield Race(f"design --stages, three stages of {pipes}", planned, peer, 1)
+        peer = ("ncost", process(PIPEDECK, "ncost", *job))
+        yield Race(
+            f"expand, {pipes}", process(PIPEDECK, "expand", *job, "--growth-rate", "1.5"), peer, 3
+        )
+
+
 def long_batch(scratch, options):
     def jobs(count):
         folder = scratch / f"batch {count}"
@@ -210,7 +227,7 @@ def gradient_search(scratch, options):
 
 
 WORK = (small_decks, kinney, simplex, linear_method, gradient_search, batch, long_batch)
-WORK += (large_decks, large_networks, studies, fire_capacity, reproduce)
+WORK += (large_decks, large_networks, studies, fire_capacity, stages, reproduce)
 GROUPS = {group.__name__: group for group in WORK}
 COLUMNS = {
     "work": "A",
