@@ -20,6 +20,7 @@ EVERYTHING_NOW, EACH_BY_ITSELF, FIRST_TIMING, ENUMERATION = 0.2, 0.3, 0.1, 0.5
 AIMING, LOOKING_AHEAD = 0.25, 0.8
 FEW_RUNS, MOST_RUNS = 10_000, 60_000  # of the enumeration, before the rounds and after them
 FRUITLESS_ROUNDS = 12
+LAST_ROUND = 0.05  # of the time for all the rounds: none begins with less
 # A stage's money weighs so much more after a round that overspends; less so with each round.
 DEARER, CALMER = 3.0, 0.85
 SCATTER = 0.25  # the standard deviation of the log of the weights, after a round without gain
@@ -86,8 +87,9 @@ class Monitor:
         needs = self._first_needs(plain)
         weights, fruitless = np.array(programme.discounts) * self._dearer(self.best or first), 0
         projects = _projects(programme.last, rng)
+        too_little = LAST_ROUND * clock.seconds if math.isfinite(clock.seconds) else 0.0
         while fruitless < FRUITLESS_ROUNDS and self.rounds != self.most_rounds:
-            if clock.expired():
+            if not clock.allows_more(keeping=too_little):
                 break
             if projects and (fruitless % 2 or programme.asked.has_plant):
                 found = passes.in_projects(projects.pop(), clock.part(LOOKING_AHEAD))
@@ -106,7 +108,7 @@ class Monitor:
             guides = [self.best or first, found or first, *plain]
             guide = guides[int(rng.integers(len(guides))) if fruitless else 0]
             needs = passes.routes.capacities(guide.plan)
-        if clock.ran_out or clock.left() <= 0:
+        if clock.left() <= too_little:
             self.ending = "time"
         elif self.rounds == self.most_rounds:
             self.ending = "starts"

@@ -17,6 +17,7 @@ from legacy_ports.sizing.findings.inputs import input_tables
 from legacy_ports.sizing.findings.summary import design_of
 
 METHOD = "Works in stages, at the least present worth found"
+EACH_STAGE = "each stage's file: in normal service at its first demand, in every case at its last"
 
 
 def staged_result(monitor: Monitor, best: Priced) -> DesignResult:
@@ -66,7 +67,7 @@ def plan_result(
     verdict = replace(
         last.verdict,
         scope=last.verdict.scope + likewise,
-        checked=("each stage's own file, at its first demand and its last", *last.verdict.checked),
+        checked=(EACH_STAGE, *last.verdict.checked),
         standing_warnings=tuple(standing),
     )
     result = extended(
