@@ -31,6 +31,6 @@ def test_a_design_meets_every_limit_at_the_cost_that_the_manual_gives(name, tmp_
         lines[row.index] = " ".join([*row.fields[:4], diameters[row.id], *row.fields[5:]]) + "\n"
     (tmp_path / "sized.inp").write_bytes(replace(file, lines=tuple(lines)).to_bytes())
 
-    manual = (ROOT / "docs/design.md").read_text("utf-8").partition("below the listed best\n")[2]
+    manual = (ROOT / "docs/performance.md").read_text("utf-8").partition("the best known\n")[2]
     stated = re.search(rf"^\| {name} [^|]*\| ([\d,.]+) \|", manual, re.MULTILINE)[1]
     assert f"{checked_cost(case, tmp_path / 'sized.inp', diameters):,.2f}" == stated
