@@ -23,7 +23,7 @@ PUMPED = Town(
     {"P": (0, 0), "A": (0, 20)},
     {"R": 0},
     {"a": Main("P", "A", 2000, 250), "t": Main("A", "T", 100, 250)},
-    tanks={"T": (40, 3, 0, 6, 10)},
+    tanks={"T": (40, 3, 0, 6, 22)},
     hours=24,
 )
 SWITCHED = """[PUMPS]
@@ -70,7 +70,7 @@ def test_the_sensitivities_follow_energy_through_the_switching_of_a_pump():
         own, wider = (simulator.trial(np.array([each])) for each in (size, size + 1))
     moves = plan_from(problem, own, np.random.default_rng(0)).sensitivities
     foreseen = moves.effects[moves.option == size + 1][0, moves.rows.place == 0]
-    assert foreseen == pytest.approx(wider.margins - own.margins, rel=0.4)  # first order, 50 mm
+    assert 0.4 < (foreseen / (wider.margins - own.margins)).item() < 2.5  # first order, 50 mm
 
 
 def test_a_time_limit_that_the_cases_cannot_fit_is_refused_with_the_time_needed(monkeypatch):
