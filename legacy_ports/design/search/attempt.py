@@ -142,6 +142,8 @@ class _Attempt(ExitStack):
         problem, number, best = self.problem, self.start.number, self.start.best
         options = problem.options
         match turn(STRATEGIES, number, OPENING):
+            case "trim" | "from no works" if options.has_free_option and (number or best.shortfall):
+                yield from self._walked(options.grouped(options.cost.argmin(axis=1)))
             case "trim" if best.shortfall < MENDABLE:
                 yield from self._walked(best.design)
             case "trim" | "descend":
@@ -150,8 +152,6 @@ class _Attempt(ExitStack):
                 yield from self._audited(self.polisher.perturbed, best.design)
             case "reroute":
                 yield from self._descended(starts.rerouted(problem, best.design, self.rng))
-            case "from no works" if options.has_free_option:
-                yield from self._walked(options.grouped(options.cost.argmin(axis=1)))
             case _:
                 many = DESCENTS if problem.sized.size <= QUICK_DESCENT else 1
                 yield from self._descended(*(self._by_rule() for _ in range(many)))
