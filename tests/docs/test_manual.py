@@ -86,7 +86,7 @@ def test_links_to_sections_lead_somewhere(page):
     ],
 )
 def test_the_routines_are_where_the_manual_says(page, package):
-    text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+    text = (ROOT / f"docs/fidelity-{page}.md").read_text("utf-8")
     section = text.partition("\n## Routines\n")[2].partition("\n## ")[0]
     names = re.findall(r"`(\w+\.[\w.]+)`", section)
     assert names
