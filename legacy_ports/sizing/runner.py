@@ -32,6 +32,8 @@ class CaseRunner(ExitStack):
             self.engines.append(self.enter_context(Engine(file)))
         self.least_heads: Floats | None = None  # of the tanks, in the last run's first span
         self.at_peak: Positions | None = None
+        if cases and cases[0].old_from is not None:
+            self.engines[0].repeat_timers(cases[0].duration, cases[0].length)
         self._failures = {}
         for number, case in enumerate(cases):
             if case.failure:

@@ -48,6 +48,7 @@ OWN_GROUP = 0.85  # of the rounds
 LENIENCY = 0.25  # on the price of faults, where districts are put together
 QUICK_VALUES = 30_000  # steps times links, of a run so quick that there is time to begin afresh
 AFRESH, PATIENCE = 0.5, 30  # the share of the starts that do; and runs without gain, among pipes
+TUNING = 8  # rounds
 AUDITS = 3
 WATCHED = 12  # hours of power failure
 
@@ -122,7 +123,7 @@ class _Spell:
         self._pipes = PipeMoves(bench.problem, bench.districts, self._rng)
         self.prices: Floats = start.trails[0].prices.copy()
         self.bests: list[Outcome] = []
-        self._scale = 1.0
+        self._scale, self._is_quick = 1.0, False
 
     def run(self) -> State:
         states: list[State] = [trail.state for trail in self._start.trails]
@@ -140,8 +141,13 @@ class _Spell:
         own = groups[self._start.number % len(groups)]
         since, until, share = LEAPING
         values = current.trial.run.steps_in(0) * len(self._problem.system.link_ids)
-        is_quick = values <= QUICK_VALUES
-        is_afresh = is_quick and self._start.spent < until and self._rng.random() < AFRESH
+        is_quick = self._is_quick = values <= QUICK_VALUES
+        is_afresh = (
+            is_quick
+            and self._start.number > 0
+            and self._start.spent < until
+            and self._rng.random() < AFRESH
+        )
         if not (is_afresh or (since <= self._start.spent < until and self._rng.random() < share)):
             current = self._annealed(current, own)
             return (self._walked(current) if is_quick else current).state
@@ -157,7 +163,7 @@ class _Spell:
     def _afresh(self, current: Outcome, group: list[int]) -> Outcome:
         """The best of a few plants drawn by lot, each with pipes by rule from the largest."""
         largest, tries = largest_design(self._problem, None), list[Outcome]()
-        for _ in range(LEAP_TRIES):
+        for _ in range(LEAP_TRIES * (1 if largest.size else 4)):
             state = current.state
             for district, moves in self._moves(current, group):
                 state = self._districts.mixed(state, State(largest, moves.afresh()), [district])
@@ -249,7 +255,7 @@ class _Spell:
 
     def _round(self, current: Outcome, group: list[int]) -> Outcome:
         kinds = {
-            "plant": self._now(PLANT_SHARE)
+            "plant": (PLANT_SHARE[0] if self._is_quick else self._now(PLANT_SHARE))
             * any(len(c.options) > 1 for c in self._problem.choices),
             "pipes": self._now(PIPES_SHARE) * (self._problem.options.count > 1).any(),
             "controls": 0.45 * any(isinstance(c, ControlChoice) for c in self._problem.choices),
@@ -266,13 +272,11 @@ class _Spell:
             ):
                 changed = self._districts.differing(current.state, state)
                 state = state._replace(design=self._pipes.proposed(new, changed, self._weights))
-            return self._tried(current, state)
+            return self._tried(
+                current, self._tuned(current, state, group) if self._is_quick else state
+            )
         if kind == "controls":
-            for district, moves in self._moves(current, group):
-                state = self._districts.mixed(
-                    state, state._replace(plant=moves.of_controls()), [district]
-                )
-            return self._tried(current, state)
+            return self._tried(current, self._of_controls(current, group))
         if kind == "nothing":
             return current
         if self._problem.options.may_omit.any() and self._rng.random() < 0.04:
@@ -283,6 +287,25 @@ class _Spell:
         after = self._tried(current, state._replace(design=design))
         self._pipes.learn(state.design, design, after.state.design)
         return after
+
+    def _tuned(self, current: Outcome, state: State, group: list[int]) -> State:
+        """A cheaper plant that fails has a few rounds in which its controls may mend that."""
+        tried = self._bench.judge(state, impatient=True)
+        if not (tried and self._problem.asked.controls and tried.faults.any()):
+            return state
+        if tried.cost > current.cost - self._now(HEAT) * self._scale or tried.faults.sum() > GRAVE:
+            return state
+        for _ in range(TUNING):
+            if tried.faults.any():
+                tried = self._tried(tried, self._of_controls(tried, group))
+        return tried.state
+
+    def _of_controls(self, current: Outcome, group: list[int]) -> State:
+        state = current.state
+        for district, moves in self._moves(current, group):
+            other = state._replace(plant=moves.of_controls())
+            state = self._districts.mixed(state, other, [district])
+        return state
 
     def _moves(self, current: Outcome, group: list[int]) -> Iterator[tuple[int, PlantMoves]]:
         for district in group:

@@ -82,6 +82,8 @@ class _Rig(Simulator):
         super().__init__(
             replace(problem, cases=(replace(self.aged_case, old_from=None), *problem.cases[1:]))
         )
+        if self.aged_case.old_from is not None:
+            self.engines[0].repeat_timers(self.aged_case.duration, self.aged_case.length)
         self._switched: set[Switching] = set()
         self.of_node = districts.of_nodes(problem.system)
         self.of_link = self.of_node[problem.system.graph.end]

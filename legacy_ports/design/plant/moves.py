@@ -87,7 +87,7 @@ class PlantMoves:
         changes = {
             PumpChoice: (self._pump, 3.0),
             StandbyChoice: (self._standby, 1.0),
-            TankChoice: (self._step, 0.7),
+            TankChoice: (self._tank, 0.7),
             ValveChoice: (self._step, 0.7),
         }
         weights = np.zeros(len(self._own))
@@ -103,12 +103,16 @@ class PlantMoves:
         return tuple(self._picks)
 
     def afresh(self) -> Plant:
-        """Each pump, tank and valve by lot."""
+        """Each pump, tank and valve by lot; all with standby power or none; and new levels."""
+        is_backed = self._rng.random() < 0.5
         for at in self._own:
             choice = self._choices[at]
             if isinstance(choice, PumpChoice | TankChoice | ValveChoice):
                 is_any = self._rng.random() < (0.3 if getattr(choice, "beside", None) else 0.7)
                 self._picks[at] = choice.options[self._rng.integers(len(choice.options)) * is_any]
+            elif isinstance(choice, StandbyChoice):
+                self._picks[at] = is_backed or choice.options[0]
+        self._schedule(high := self._rng.uniform(0.7, 0.9), self._rng.uniform(0.3, high))
         return tuple(self._picks)
 
     def with_less(self) -> Plant:
@@ -159,6 +163,17 @@ class PlantMoves:
         near = int(now + rng.choice([-1, 1]) * rng.geometric(0.6))
         new = rng.choice([near, near, 0, int(rng.integers(len(options)))])
         self._picks[at] = options[int(np.clip(new, 0, len(options) - 1))]
+
+    def _tank(self, at: int) -> None:
+        """Storage pays by what it lets the controls do, or by the generators that it saves."""
+        options, was = self._choices[at].options, self._picks[at]
+        self._step(at)
+        if self._rng.random() < 0.5:
+            least = 0.25 if options.index(self._picks[at]) > options.index(was) else 0.7
+            self._schedule(high := self._rng.uniform(0.7, 0.9), self._rng.uniform(least, high))
+        if self._rng.random() < 0.3:
+            for other, choice in self._working(StandbyChoice):
+                self._picks[other] = choice.options[0]
 
     def _pump(self, at: int) -> None:
         choice, rng = self._choices[at], self._rng

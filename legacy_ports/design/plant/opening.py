@@ -14,6 +14,7 @@ from legacy_ports.design.plant.bench import Bench, Outcome
 from legacy_ports.design.plant.districts import State
 from legacy_ports.design.plant.moves import PlantMoves, flow_at, lift_of
 from legacy_ports.design.search import rules
+from legacy_ports.sizing.limits import MaxPressure, broken
 from legacy_ports.sizing.plant.choices import (
     Choice,
     ControlChoice,
@@ -116,13 +117,18 @@ def _scheduled(bench: Bench, best: Outcome, plant: Plant) -> Plant:
 
 
 def _stronger(bench: Bench, best: Outcome, plant: Plant, *, added: bool = False) -> Plant:
-    """In each district that fails: a middling tank, and the pumps that give most at their lifts."""
-    picks = list(plant)
+    """In each district that fails: a middling tank, the pumps that give most at their lifts, and
+    valves against too high a pressure."""
+    picks, run = list(plant), best.trial.run
+    greatest = (each for each in best.problem.limits if isinstance(each, MaxPressure))
+    is_too_high = any(broken(limit.margins(run)).any() for limit in greatest)
     for at, choice in enumerate(bench.problem.choices):
         if not best.faults[bench.districts.of_choice[at]]:
             continue
         if isinstance(choice, TankChoice):
             picks[at] = choice.options[-1 if added else len(choice.options) // 2]
+        elif isinstance(choice, ValveChoice) and is_too_high and picks[at] is None:
+            picks[at] = choice.options[len(choice.options) // 2]
         elif isinstance(choice, PumpChoice) and (added or not choice.beside):
             lift = FRICTION * lift_of(choice, best)
             models = [each for each in choice.options if isinstance(each, PumpModel)]
