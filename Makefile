@@ -45,6 +45,7 @@ else
 	$(BIN)/python -m tests.benchmarks $(if $(SIMPLX),--simplx "$(SIMPLX)") $(OPTIONS)
 	$(if $(OPTIONS),,$(BIN)/python -m tests.benchmarks.wood)
 	$(if $(OPTIONS),,$(BIN)/python -m tests.benchmarks.sizing)
+	$(if $(OPTIONS),,$(BIN)/python -m tests.benchmarks.plant)
 endif
 
 # Rewrite the manual's layout tables from the declarations in cardio, and the API reference.

@@ -23,6 +23,7 @@ from legacy_ports.sizing.problem import SizingProblem
 
 IDLE_WEIGHT = 0.15  # how often the levels of a pump that never runs are tried, beside one that does
 TOGETHER = 0.35  # the share of the changes that move one period's levels for several links
+LIKE_FOR_LIKE = 0.4  # the share of the old pumps tried with the model nearest to their duty
 ANY_MODEL = 0.15  # the share of the pumps tried that need not suit the lift
 LEAD = 7200.0  # seconds, on average, by which a tank is filled ahead of a fault
 Kind = TypeVar("Kind", bound=Choice)
@@ -183,6 +184,13 @@ class PlantMoves:
         suited = [model for model in models if flow_at(model, lift) > 0.5 * model.flow]
         models = suited if suited and rng.random() > ANY_MODEL else models
         was = self._picks[at]
+        if not (was or choice.beside) and rng.random() < LIKE_FOR_LIKE:
+            run = self._outcome.trial.run
+            flows = run.flows[:, run.system.link_numbers[choice.name]]
+            if flows.max() > 0:
+                flow = np.median(flows[flows > 0])
+                self._picks[at] = min(models, key=lambda model: abs(flow_at(model, lift) - flow))
+                return
         self._picks[at] = None if was and rng.random() < 0.4 else models[rng.integers(len(models))]
         if not was and rng.random() < 0.6:  # a new pump pays only if it is the one that runs
             self._swap_roles(choice.name)

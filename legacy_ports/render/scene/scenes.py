@@ -89,7 +89,8 @@ def scenes(design: Design) -> list[Scene]:
         title=f"The least {design.head_name} at each node, and the name of each pipe",
         pipe_labels={name: name for name in worst.pipe_labels},
     )
-    staged = [by_year(design)] if design.years else [plant(design)] if design.plant_works else []
+    staged = [by_year(design)] if design.years else []
+    staged += [plant(design)] if design.plant_works and not has_before(design) else []
     if design.is_audit and not has_before(design):
         return [worst, after._replace(title="The bore of each pipe")]
     if not has_before(design):
@@ -167,6 +168,9 @@ def sizes(network: NetworkResults, *, before: bool = False) -> Scene:
 def changes(design: Design) -> Scene:
     pens = {pipe.id: AT_LIMIT if pipe.binds else _change_of(pipe) for pipe in _pipes(design)}
     rings, callouts = _binding_nodes(design, fails=not design.audit.feasible)
+    if design.plant_works:
+        new = plant(design)
+        rings, callouts = {**new.rings, **rings}, {**new.callouts, **callouts}
     return Scene(
         title=f"What changes and what binds, with {bore_words(design)}",
         pipes=layer(CHANGES, pens),
