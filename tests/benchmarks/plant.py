@@ -23,7 +23,7 @@ PUMPS = [
     PumpModel(name="B", flow=35, head=82, efficiency=75, cost=31_000),
 ]
 TANKS = [TankOption(volume=150, cost=35_000), TankOption(volume=600, cost=80_000)]
-STARTS = 6
+STARTS = 2
 
 
 def towns(count):

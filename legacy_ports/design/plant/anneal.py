@@ -289,11 +289,12 @@ class _Spell:
         return after
 
     def _tuned(self, current: Outcome, state: State, group: list[int]) -> State:
-        """A cheaper plant that fails has a few rounds in which its controls may mend that."""
+        """A promising plant that fails has a few rounds in which its controls may mend that."""
         tried = self._bench.judge(state, impatient=True)
         if not (tried and self._problem.asked.controls and tried.faults.any()):
             return state
-        if tried.cost > current.cost - self._now(HEAT) * self._scale or tried.faults.sum() > GRAVE:
+        is_cheaper = tried.cost < current.cost - self._now(HEAT) * self._scale
+        if not (is_cheaper or current.faults.any()) or tried.faults.sum() > GRAVE:
             return state
         for _ in range(TUNING):
             if tried.faults.any():

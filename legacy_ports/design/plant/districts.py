@@ -32,9 +32,8 @@ class Districts:
         self.count = int(zones.max()) + 1
         self.of_pipe = zones[graph.end[problem.sized[problem.options.leader]]]
         self.of_choice = zones[[choice.node for choice in problem.choices]]
-        joined = {
-            *zip(zones[graph.start[system.pumps]], zones[graph.end[system.pumps]], strict=True)
-        }
+        shared = system.pumps[graph.start[system.pumps] < system.junctions]  # not from a source
+        joined = {*zip(zones[graph.start[shared]], zones[graph.end[shared]], strict=True)}
         self.groups: list[list[int]] = []
         for district in np.union1d(self.of_pipe, self.of_choice).tolist():
             neighbours = {each for pair in joined if district in pair for each in pair}

@@ -194,6 +194,8 @@ class PlantMoves:
         self._picks[at] = None if was and rng.random() < 0.4 else models[rng.integers(len(models))]
         if not was and rng.random() < 0.6:  # a new pump pays only if it is the one that runs
             self._swap_roles(choice.name)
+        elif was and rng.random() < 0.3:  # a weaker one may serve if the tank is kept high
+            self._schedule(high := rng.uniform(0.75, 0.9), high)
 
     def _standby(self, at: int) -> None:
         """Back one pump more or less, or one alone, or none with the tanks kept high."""

@@ -14,6 +14,7 @@ from legacy_ports.design.plant.bench import Bench, Outcome
 from legacy_ports.design.plant.districts import State
 from legacy_ports.design.plant.moves import PlantMoves, flow_at, lift_of
 from legacy_ports.design.search import rules
+from legacy_ports.sizing.cases import SECONDS_PER_DAY, SECONDS_PER_HOUR
 from legacy_ports.sizing.limits import MaxPressure, broken
 from legacy_ports.sizing.plant.choices import (
     Choice,
@@ -33,6 +34,7 @@ HIGH, LOW = (
     0.75,
     0.5,
 )  # shares of a tank's range at which its first pump starts, when cheap and dear
+AMPLE = 3  # the last of the strengths of plant that are tried
 FRICTION = 1.1  # times the lift, that a pump is picked for
 
 
@@ -50,11 +52,12 @@ def opening(bench: Bench, clock: Clock) -> tuple[Outcome, Outcome]:
     if best is None:
         raise NoSolution("EPANET cannot solve the network with any of the first designs")
     found, weights = [best], np.full(bench.districts.count, FAULT_PRICE * (best.cost or 1.0))
-    for more in (_scheduled, _stronger, _ample):
-        plant = more(bench, best, plant)
+    for strength in range(AMPLE + 1):
+        plant = _stronger(bench, best, plant, strength) if strength else _scheduled(bench, best)
         found += with_pipes(bench, State(best.state.design, plant), clock)
         best = min(found, key=lambda each: each.merit(weights))
-        if clock.expired() or best.state.plant != plant or not best.faults.any():
+        is_in_vain = strength and best.state.plant != plant and not best.trial.is_hopeless
+        if clock.expired() or is_in_vain or not best.faults.any():
             break
     return min(found, key=lambda each: each.rank), best
 
@@ -108,7 +111,7 @@ def _as_it_is(bench: Bench, choice: Choice) -> Pick:
     return None
 
 
-def _scheduled(bench: Bench, best: Outcome, plant: Plant) -> Plant:
+def _scheduled(bench: Bench, best: Outcome) -> Plant:
     problem, state, rng = bench.problem, best.state, np.random.default_rng(0)
     for district in range(bench.districts.count):
         new = PlantMoves(problem, bench.districts, district, best, rng).scheduled(HIGH, LOW)
@@ -116,25 +119,35 @@ def _scheduled(bench: Bench, best: Outcome, plant: Plant) -> Plant:
     return state.plant
 
 
-def _stronger(bench: Bench, best: Outcome, plant: Plant, *, added: bool = False) -> Plant:
-    """In each district that fails: a middling tank, the pumps that give most at their lifts, and
-    valves against too high a pressure."""
-    picks, run = list(plant), best.trial.run
+def _stronger(bench: Bench, best: Outcome, plant: Plant, strength: int) -> Plant:
+    """In each district that fails: a larger tank, kept high; valves against too high a pressure;
+    and pumps for the district's duty, or else those that give most, or else more of those."""
+    problem, picks, run = bench.problem, list(plant), best.trial.run
     greatest = (each for each in best.problem.limits if isinstance(each, MaxPressure))
     is_too_high = any(broken(limit.margins(run)).any() for limit in greatest)
-    for at, choice in enumerate(bench.problem.choices):
-        if not best.faults[bench.districts.of_choice[at]]:
+    for at, choice in enumerate(problem.choices):
+        if not best.faults[district := bench.districts.of_choice[at]]:
             continue
         if isinstance(choice, TankChoice):
-            picks[at] = choice.options[-1 if added else len(choice.options) // 2]
+            picks[at] = choice.options[max(1, (len(choice.options) - 1) * strength // AMPLE)]
         elif isinstance(choice, ValveChoice) and is_too_high and picks[at] is None:
             picks[at] = choice.options[len(choice.options) // 2]
-        elif isinstance(choice, PumpChoice) and (added or not choice.beside):
+        elif isinstance(choice, ControlChoice):
+            picks[at] = levels.by_price(choice, 0, HIGH, HIGH, 0.25)
+        elif isinstance(choice, PumpChoice) and (strength == AMPLE or not choice.beside):
             lift = FRICTION * lift_of(choice, best)
             models = [each for each in choice.options if isinstance(each, PumpModel)]
-            picks[at] = max(models, key=lambda m: (flow_at(m, lift), m.head), default=None)
+            models.sort(key=lambda model: (flow_at(model, lift), model.head))
+            duty = _duty(bench, district) if strength == 1 else math.inf
+            enough = [model for model in models if flow_at(model, lift) >= duty]
+            picks[at] = next(iter(enough or models[::-1]), None)
     return tuple(picks)
 
 
-def _ample(bench: Bench, best: Outcome, plant: Plant) -> Plant:
-    return _stronger(bench, best, plant, added=True)
+def _duty(bench: Bench, district: int) -> float:
+    """The flow at which each of a district's pumps, running all day, gives what it draws."""
+    system = bench.problem.system
+    is_own = bench.districts.of_nodes(system) == district
+    hours = range(0, SECONDS_PER_DAY, SECONDS_PER_HOUR)
+    drawn = np.mean([system.described.demands_at(hour)[is_own].sum() for hour in hours])
+    return float(drawn / max(is_own[system.graph.end[system.pumps]].sum(), 1))
