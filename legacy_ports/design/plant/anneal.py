@@ -121,7 +121,7 @@ class _Spell:
         self._districts, self._problem = bench.districts, bench.problem
         self._rng = np.random.default_rng([start.seed, start.number])
         self._pipes = PipeMoves(bench.problem, bench.districts, self._rng)
-        self.prices: Floats = start.trails[0].prices.copy()
+        self.prices: Floats = np.max([trail.prices for trail in start.trails], axis=0)
         self.bests: list[Outcome] = []
         self._scale, self._is_quick = 1.0, False
 
@@ -184,14 +184,14 @@ class _Spell:
         return min(current, self._noted(walked or current), key=lambda o: o.merit(self._weights))
 
     def _annealed(self, current: Outcome, own: list[int]) -> Outcome:
-        groups = self._districts.groups
+        groups, urgency = self._districts.groups, 2 if self._start.best.shortfall else 1
         for _ in range(ROUNDS):
             if self._clock.expired():
                 break
             is_own = self._rng.random() < OWN_GROUP
             group = own if is_own else groups[self._rng.integers(len(groups))]
             current = self._round(current, group)
-            change = np.where(current.faults > 0, DEARER ** (1 + current.faults / GRAVE), CHEAPER)
+            change = np.where(current.faults > 0, DEARER ** (urgency + current.faults / GRAVE), CHEAPER)
             self.prices[group] = np.clip(self.prices * change, 1.0, MOST_PRICE)[group]
         return current
 
