@@ -191,7 +191,9 @@ class _Spell:
             is_own = self._rng.random() < OWN_GROUP
             group = own if is_own else groups[self._rng.integers(len(groups))]
             current = self._round(current, group)
-            change = np.where(current.faults > 0, DEARER ** (urgency + current.faults / GRAVE), CHEAPER)
+            change = np.where(
+                current.faults > 0, DEARER ** (urgency + current.faults / GRAVE), CHEAPER
+            )
             self.prices[group] = np.clip(self.prices * change, 1.0, MOST_PRICE)[group]
         return current
 

@@ -11,7 +11,7 @@ from legacy_ports.design.plant.districts import Districts
 from legacy_ports.design.search.plan import MovePlan
 from legacy_ports.design.sensitivity.moves import SensitivityModel
 from legacy_ports.design.sensitivity.storage import alike_steps
-from legacy_ports.sizing.limits import GREATEST_SHORTFALL, broken
+from legacy_ports.sizing.limits import GREATEST_SHORTFALL, TOLERANCE
 from legacy_ports.sizing.options import DIAMETER_EXPONENT
 from legacy_ports.sizing.problem import SizingProblem
 
@@ -89,7 +89,7 @@ class PipeMoves:
             rng.random(moves.pipe.size) < 0.4 ** self._refusals[moves.pipe, moves.option]
         )
         weight *= np.exp(rng.normal(-0.5, 0.7))
-        plan.margins -= np.where(broken(plan.margins), BREAKING, rng.uniform(0, BREAKING))
+        plan.margins -= np.where(plan.margins < -TOLERANCE, BREAKING, rng.uniform(0, BREAKING))
         weights = np.full(plan.margins.size, weight, np.float32)
         scatter, made = np.exp(SCATTER * rng.standard_normal(free.size)), 0
         while made < stride and (open_ := np.flatnonzero(free)).size:

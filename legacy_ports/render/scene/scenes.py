@@ -170,7 +170,8 @@ def changes(design: Design) -> Scene:
     rings, callouts = _binding_nodes(design, fails=not design.audit.feasible)
     if design.plant_works:
         new = plant(design)
-        rings, callouts = {**new.rings, **rings}, {**new.callouts, **callouts}
+        rings = {pen: list(nodes) for pen, nodes in new.rings.items()} | rings
+        callouts = {**new.callouts, **callouts}
     return Scene(
         title=f"What changes and what binds, with {bore_words(design)}",
         pipes=layer(CHANGES, pens),
