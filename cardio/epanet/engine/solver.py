@@ -23,6 +23,7 @@ from cardio.network.graph import Floats
 
 MAX_STEPS = 20_000  # a tank that fills and empties by turns can make steps of one second
 _ROUNDING = 1e-9  # ft or m: EPANET refuses a level that its change of units puts out of range
+_STALLED = 1  # the status of a pump of constant power whose flow has ceased
 _SWITCHED_OFF = 2  # the status of a link that a control or a rule has closed
 _UNBALANCED_CODE = 1  # EPANET's warning 1, which prevails over the others of its step
 _UNSTABLE_CODE = 2  # and its warning 2, which any other hides
@@ -75,7 +76,8 @@ class Engine:
         self._carried: tuple[Floats, dict[int, bool]] | None = None
         kinds, controlled = network.link_kinds, np.flatnonzero(network.controlled).tolist()
         self._controlled = [k for k in controlled if kinds[k] is not LinkKind.CHECK_VALVE_PIPE]
-        self._switched = [link for link in self._controlled if not kinds[link].is_valve]
+        self._powered = {pump.link for pump in network.pumps if pump.power}
+        self._switched = {k for k in self._controlled if not kinds[k].is_valve} | self._powered
 
         # One row holds a step's heads, flows and statuses, so that one copy keeps them all.
         nodes, links = project.node_count, project.link_count
@@ -190,12 +192,14 @@ class Engine:
     def carry_over(self) -> float:
         """Start from the last solution's tank levels, and its controlled pipes and pumps.
 
+        A stalled pump of constant power stays off until a control starts it, as in one long run.
         Return the most that a level is thus moved; infinity if a link is switched.
         """
         network, statuses = self.description, self._row[self._statuses]
         nodes = [tank.node for tank in network.tanks]
         levels = self._row[nodes] - network.elevations[nodes]
         switched = {k: bool(statuses[k] != _SWITCHED_OFF) for k in self._switched}
+        switched |= {k: False for k in self._powered if statuses[k] == _STALLED}
         earlier_levels, earlier = self._carried or (np.full(levels.size, math.inf), {})
         self._carried = levels, switched
         self.set_tank_levels(levels.tolist())
@@ -295,8 +299,7 @@ class Engine:
     ) -> Iterator[Timeline]:
         """As `timeline`, but so many steps at a time."""
         self._project.call("settimeparam", EN.DURATION, duration)
-        # After `carry_over` the flows go on too, as in one long run: a pump of constant power
-        # that has stalled in EPANET would else be started again at every span.
+        # After `carry_over` the flows go on too, as in one long run.
         self._project.call("initH", EN.NOSAVE if self._carried else EN.INITFLOW)
         self._has_flows, goes_on = False, True
         while goes_on and max_steps:
