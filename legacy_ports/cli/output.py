@@ -13,7 +13,7 @@ from cardio.files import csv_text, refuse_protected, write_atomically
 from cardio.table_paths import files_behind
 from legacy_ports.cli.options import InputPath, OutputFolder, OutputPath
 
-JSON_FORMAT = 1
+JSON_FORMAT = 2
 PICTURE_KINDS = ("png", "svg", "pdf")
 
 
