@@ -9,6 +9,7 @@ from cardio.errors import InputError
 from cardio.network import Network, Units
 from cardio.sizing import PipeSize
 from cardio.wording import listed
+from legacy_ports.sizing.offers import refuse_blank_classes
 
 NOT_BUILT = PipeSize(0.0, 0.0)
 USUAL_EXPONENT = 1.3  # Schaake & Lai (1969), Eq. 2-4: for a list too short to show its own
@@ -39,6 +40,7 @@ def offered_sizes(
 
     No method but Kinney's knows pressure classes, so a product must bear the greatest static head.
     """
+    refuse_blank_classes(costs)
     highest = max(source.head for source in network.reservoirs)
     static_head = highest - min(junction.elevation for junction in network.junctions)
     new = [size for size in costs if size.diameter and size.action in (None, "new")]

@@ -79,6 +79,23 @@ def checked_catalogue(system: PipeSystem, costs: Sequence[PipeSize]) -> list[Pip
     return products
 
 
+def lacking_a_class(costs: Sequence[PipeSize]) -> list[PipeSize]:
+    """The products without a pressure class, if others have one. A lining has none of its own."""
+    products = [size for size in costs if size.diameter and size.action != "line"]
+    unrated = [product for product in products if not product.max_pressure_head]
+    return unrated if len(unrated) < len(products) else []
+
+
+def refuse_blank_classes(costs: Sequence[PipeSize]) -> None:
+    """Taken to bear any pressure, such a product would be laid where the pressure is highest."""
+    if unrated := lacking_a_class(costs):
+        raise refuse(
+            unrated[0].origin,
+            f"max_pressure_head is blank for {quoted(unrated[0].label)}, expected its pressure"
+            " class, since other products have one",
+        )
+
+
 def _by_bore(product: PipeSize) -> tuple[float, float]:
     return product.bore, product.unit_cost
 
@@ -127,6 +144,8 @@ def pipe_options(
     system: PipeSystem, sized: Indices, asked: Requirements, idle: Flags | None = None
 ) -> PipeOptions:
     """`idle` marks the sized pipes that stay shut in today's run."""
+    if not asked.is_textbook:
+        refuse_blank_classes(asked.costs)
     products = aged_products(checked_catalogue(system, asked.costs), asked)
     hairline = HAIRLINE * products[0].bore
     absent = placeholders(system, sized, products) | reopened(system, sized, asked)
