@@ -16,8 +16,8 @@ from legacy_ports.common.errors import NoSolution
 from legacy_ports.sizing.audit import Audited, audit_as_is
 from legacy_ports.sizing.criteria import given_limits
 from legacy_ports.sizing.define import Present, define, pose
-from legacy_ports.sizing.forecast import times_marked
 from legacy_ports.sizing.least_size import with_least_size
+from legacy_ports.sizing.marks import LAID_ANEW, design_year, times_marked
 from legacy_ports.sizing.offers import LINING_FIT, pipe_number
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import Requirements
@@ -58,7 +58,7 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
         pressures = greatest[system.described.link_nodes].max(axis=1) + earlier.options.surge
         pricing = Pricing(system, earlier, routes, is_built, pressures, asked.pipe_rules)
         try:
-            priced = pricing.works_list() if present else pricing.priced(anew=True)
+            priced = pricing.priced(anew=against is None or _is_laid_anew(network, against, asked))
         except NoPrice as error:
             if present:
                 raise
@@ -87,6 +87,12 @@ def examine(network: InpFile, asked: Requirements, against: InpFile | None) -> E
     )
 
 
+def _is_laid_anew(network: InpFile, against: InpFile, asked: Requirements) -> bool:
+    """Only a file that says so has every pipe priced: any other is priced as the difference."""
+    says_so = times_marked(network, LAID_ANEW) > times_marked(against, LAID_ANEW)
+    return says_so and not asked.existing
+
+
 def _before(against: InpFile, network: InpFile, asked: Requirements) -> Present:
     """The earlier network, without the limits and rules of nodes and pipes that it lacks."""
     with Engine(against, with_solver=False) as old, Engine(network, with_solver=False) as new:
@@ -112,8 +118,9 @@ def _before(against: InpFile, network: InpFile, asked: Requirements) -> Present:
 
 def _posed(network: InpFile, asked: Requirements, present: Present | None) -> SizingProblem:
     """A file that `design` wrote for growth or ageing is that of the design year already."""
-    earlier = times_marked(present.as_is.problem.file, asked) if present else 1
-    if times_marked(network, asked) >= earlier > 0:
+    mark = design_year(asked)
+    earlier = times_marked(present.as_is.problem.file, mark) if present else 1
+    if times_marked(network, mark) >= earlier > 0:
         problem = pose(network, asked, sizing=False, with_plant=False, is_grown=True)
         note = "the file says that it is of this design year, so it is not grown or aged again"
         return replace(problem, notes=(*problem.notes, note))
@@ -132,7 +139,7 @@ def _priced_anew(network: InpFile, asked: Requirements) -> SizingProblem | None:
     """With prices and nothing to set it against, a network is its own earlier self."""
     if not asked.costs or asked.existing:
         return None
-    return pose(network, asked, is_grown=times_marked(network, asked) > 0)
+    return pose(network, asked, is_grown=times_marked(network, design_year(asked)) > 0)
 
 
 def _without_fires(problem: SizingProblem, nodes: set[str]) -> SizingProblem:

@@ -46,28 +46,6 @@ class Pricing:
     pressures: Floats
     rules: Sequence[PipeRule]
 
-    def works_list(self) -> Priced:
-        """What has changed; or, of a network that has been laid out afresh, every pipe."""
-        if self._is_laid_afresh():
-            try:
-                return self.priced(anew=True)
-            except NoPrice:
-                pass  # some pipes are of no product, and so are old ones
-        return self.priced(anew=False)
-
-    def _is_laid_afresh(self) -> bool:
-        """Work on pipes in the ground leaves most of them alone, and narrows none."""
-        if self.earlier.asked.existing or any(r.beside is not None for r in self.routes):
-            return False
-        own = [(route, route.was) for route in self.routes if route.was in self._present]
-        changed = sum(not self._is_as_it_was(route) for route, _ in own)
-        narrowed = sum(
-            (self.after.diameter * self.is_built)[link] < (1 - SAME) * self._present[was]
-            for route, was in own
-            for link in route.links
-        )
-        return narrowed > 1 or 2 * changed >= len(own)
-
     def priced(self, *, anew: bool) -> Priced:
         """`anew`: each pipe that is open to change is paid for, even if it is as it was."""
         after, before = self.after, self.earlier.system

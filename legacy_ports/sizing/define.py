@@ -18,6 +18,7 @@ from legacy_ports.sizing.audit import Audited, audit_as_is, audit_layout
 from legacy_ports.sizing.cases import DesignCase
 from legacy_ports.sizing.layout import Layout, sized_file, whole
 from legacy_ports.sizing.limits import MinPressure, broken
+from legacy_ports.sizing.marks import LAID_ANEW, marked
 from legacy_ports.sizing.plant.offers import (
     plant_choices,
     refuse_unknown_standby,
@@ -59,14 +60,13 @@ def pose(
 ) -> SizingProblem:
     """The problem under the limits that the user gave, and no others.
 
-    Without `sizing`, every pipe stays as it is, and without `with_plant` all else. A
-    network that `is_grown` is that of the
-    design year already.
+    Without `sizing`, every pipe stays as it is, and without `with_plant` all else.
+    A network that `is_grown` is that of the design year already.
     """
     if asked.stages:
         raise InputError("stages: are for a design; one stage's file is taken with its growth")
     unaged = network if is_grown else forecast.grown(network, asked)
-    file = network if is_grown else forecast.marked(forecast.aged(unaged, asked), asked)
+    file = network if is_grown else forecast.of_design_year(unaged, asked)
     with Engine(file, with_solver=False) as engine:
         system, notes = pipe_system(engine.description, file.name), tuple(engine.notes)
     refuse_unsound(system)
@@ -87,7 +87,7 @@ def pose(
     unsized = np.count_nonzero(is_placeholder & ~is_absent)
     problem = SizingProblem(
         asked=asked,
-        file=file,
+        file=marked(file, LAID_ANEW) if sized.size and not asked.existing else file,
         system=system,
         sized=sized,
         reopened=sized[is_reopened],
@@ -378,9 +378,7 @@ def _notes(system: PipeSystem, sized: Indices, asked: Requirements) -> list[str]
         notes.append(
             "prices for replacing, twinning or lining are not used: all pipes are laid anew"
         )
-    products = [size for size in asked.costs if size.diameter and size.action != "line"]
-    unrated = [product.label for product in products if not product.max_pressure_head]
-    if 0 < len(unrated) < len(products):
+    if unrated := [product.label for product in offers.lacking_a_class(asked.costs)]:
         notes.append(
             f"taken to bear any pressure, for want of a class: {listed('product', unrated)}"
         )

@@ -1,17 +1,16 @@
 """The network of the design year: its demands grown and its pipes aged, here and there or all."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 
 from cardio.epanet.edit_plant import scale_demand, scale_junctions, scale_roughness
-from cardio.epanet.editor import Editor
 from cardio.epanet.engine import Description, Engine, Formula
 from cardio.epanet.inpfile import InpFile
 from cardio.errors import quoted
 from cardio.sizing import Factor, PipeSize
 from cardio.sizing.columns import check_range, refuse
 from cardio.wording import listed
+from legacy_ports.sizing.marks import design_year, marked
 from legacy_ports.sizing.requirements import Requirements
 from legacy_ports.sizing.stages import GROWTHS
 
@@ -25,6 +24,12 @@ def grown(network: InpFile, asked: Requirements) -> InpFile:
         return file
     own = local_growth(file, _described(file), asked)
     return scale_junctions(file, {node: factor / asked.growth for node, factor in own.items()})
+
+
+def of_design_year(unaged: InpFile, asked: Requirements) -> InpFile:
+    """The grown file, aged, and marked so that an audit does neither again."""
+    file = aged(unaged, asked)
+    return marked(file, design_year(asked)) if asked.has_growth or asked.has_ageing else file
 
 
 def aged(network: InpFile, asked: Requirements) -> InpFile:
@@ -42,29 +47,6 @@ def aged(network: InpFile, asked: Requirements) -> InpFile:
     pipes = [name for name, kind in zip(described.link_ids, described.is_pipe, strict=True) if kind]
     own = _by_id(network, asked.local_ageing, "LINK", pipes, "a pipe")
     return scale_roughness(network, dict.fromkeys(pipes, asked.ageing) | own)
-
-
-def marked(file: InpFile, asked: Requirements) -> InpFile:
-    """The file with a comment by which an audit knows not to grow or age it again."""
-    if not (asked.has_growth or asked.has_ageing):
-        return file
-    editor = Editor(file)
-    editor.append("OPTIONS", [_mark(asked)])
-    return editor.result()
-
-
-def times_marked(file: InpFile, asked: Requirements) -> int:
-    mark = _mark(asked)
-    return sum(line.strip() == mark for line in file.lines)
-
-
-def _mark(asked: Requirements) -> str:
-    local = [
-        sorted(f"{row.id} {row.zone} {row.factor:g}" for row in table)
-        for table in (asked.local_growth, asked.local_ageing)
-    ]
-    own = f", factors by place {zlib.crc32(repr(local).encode()):08x}" * any(local)
-    return f";In the design year: growth {asked.growth:g}, ageing {asked.ageing:g}{own}"
 
 
 def aged_products(products: Sequence[PipeSize], asked: Requirements) -> list[PipeSize]:

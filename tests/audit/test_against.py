@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from cardio.epanet.edit import PipeEdit, Segment, add_twins, edit_pipes
+from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
 from cardio.sizing import FireFlow, PipeRule, PipeSize, PressureLimit, read_costs
 from legacy_ports.audit import audit
@@ -50,6 +51,25 @@ def test_only_the_difference_is_priced(diameter, price):
     assert result.total_cost == 1400 * 79 + 520 * price
     alone = audit(relaid("9", diameter, 520), against=TOWN, costs=COSTS, min_pressure=20)
     assert alone.total_cost == 520 * price
+
+
+def test_a_design_is_priced_anew_however_little_it_changes():
+    options = {"costs": COSTS, "min_pressure": 25, "steady": True}
+    first = design(TOWN, starts=1, **options)
+    again = design(first.file, starts=1, **options)
+    audited = audit(again.file, against=first.file, **options)
+    assert audited.total_cost == pytest.approx(again.total_cost)
+    assert audit(first.file, against=first.file, **options).total_cost == 0
+
+
+def test_a_users_file_is_priced_as_the_difference_however_much_it_changes():
+    options = {"costs": COSTS, "min_pressure": 25, "steady": True}
+    designed = design(TOWN, starts=1, **options)
+    lines = [line for line in designed.file.lines if "laid anew" not in line]
+    audited = audit(InpFile.from_text("".join(lines), "own.inp"), against=TOWN, **options)
+    changed = [p for p in designed.sized if p.segments[0].diameter != p.present_diameter]
+    assert len(designed.sized) / 2 < len(changed) < len(designed.sized)
+    assert audited.total_cost == pytest.approx(sum(pipe.cost for pipe in changed))
 
 
 def test_a_size_without_a_price_is_named():

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from cardio.epanet.inpfile import read_inp_file
+from legacy_ports.sizing.marks import LAID_ANEW
 from tests.benchmarks import networks as benchmark
 from tests.conftest import FIXTURES
 from tests.design.networks import edited, grid, solved
@@ -21,7 +22,8 @@ def test_the_written_file_is_the_design_and_meets_the_limits_at_the_peak(pipedec
     assert ran.json["saving"] == ran.json["present_cost"] - ran.json["total_cost"] > 0
 
     before, after = read_inp_file(TOWN / "town.inp"), read_inp_file(out)
-    changed = {at for at, line in enumerate(before.lines) if line != after.lines[at]}
+    lines = [line for line in after.lines if line.strip() != LAID_ANEW]
+    changed = {at for at, line in enumerate(before.lines) if line != lines[at]}
     assert changed <= {row.index for row in before.section("PIPES")}
     sizes = [pipe["segments"][0]["diameter"] for pipe in ran.json["pipes"]]
     assert [float(row.fields[4]) for row in after.section("PIPES")] == sizes
