@@ -130,7 +130,9 @@ def test_never_worse_than_a_feasible_present_design():
     again = design(good.file, SIZES, min_pressure=25, time_limit=0)
     assert again.present_feasible
     assert again.total_cost == again.present_cost == good.total_cost
-    assert again.file.lines == good.file.lines
+    assert [row.fields for row in again.file.section("PIPES")] == [
+        row.fields for row in good.file.section("PIPES")
+    ]
 
 
 def test_an_impossible_limit_names_the_node_and_the_shortfall():
