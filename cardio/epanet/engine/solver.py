@@ -10,7 +10,6 @@ import numpy as np
 
 from cardio.epanet.engine.age import Ages, repeat_timers, water_ages
 from cardio.epanet.engine.describe import describe
-from cardio.epanet.engine.description import LinkKind
 from cardio.epanet.engine.diagnosis import WarnedStep, WarningKind
 from cardio.epanet.engine.local_demands import LocalDemands
 from cardio.epanet.engine.project import ToolkitProject
@@ -23,8 +22,6 @@ from cardio.network.graph import Floats
 
 MAX_STEPS = 20_000  # a tank that fills and empties by turns can make steps of one second
 _ROUNDING = 1e-9  # ft or m: EPANET refuses a level that its change of units puts out of range
-_STALLED = 1  # the status of a pump of constant power whose flow has ceased
-_SWITCHED_OFF = 2  # the status of a link that a control or a rule has closed
 _UNBALANCED_CODE = 1  # EPANET's warning 1, which prevails over the others of its step
 _UNSTABLE_CODE = 2  # and its warning 2, which any other hides
 
@@ -73,11 +70,7 @@ class Engine:
         self._moment = Moment()
         self._moments: dict[int, Moment] = {}
         self._has_flows = False
-        self._carried: tuple[Floats, dict[int, bool]] | None = None
-        kinds, controlled = network.link_kinds, np.flatnonzero(network.controlled).tolist()
-        self._controlled = [k for k in controlled if kinds[k] is not LinkKind.CHECK_VALVE_PIPE]
-        self._powered = {pump.link for pump in network.pumps if pump.power}
-        self._switched = {k for k in self._controlled if not kinds[k].is_valve} | self._powered
+        self._carried: tuple[Floats, Positions] | None = None
 
         # One row holds a step's heads, flows and statuses, so that one copy keeps them all.
         nodes, links = project.node_count, project.link_count
@@ -187,35 +180,31 @@ class Engine:
     def positions(self) -> Positions:
         """How the controlled links stand in the last solution."""
         statuses, settings = self._row[self._statuses], self._project.link_values(EN.SETTING)
-        return {k: (statuses[k] != _SWITCHED_OFF, float(settings[k])) for k in self._controlled}
+        return self._switches.positions(statuses, settings)
 
     def carry_over(self) -> float:
-        """Start from the last solution's tank levels, and its controlled pipes and pumps.
+        """Start a timeline from the last solution's tank levels and `positions`.
 
-        A stalled pump of constant power stays off until a control starts it, as in one long run.
-        Return the most that a level is thus moved; infinity if a link is switched.
+        Return the most that a level is thus moved; infinity if a position has changed.
         """
-        network, statuses = self.description, self._row[self._statuses]
-        nodes = [tank.node for tank in network.tanks]
-        levels = self._row[nodes] - network.elevations[nodes]
-        switched = {k: bool(statuses[k] != _SWITCHED_OFF) for k in self._switched}
-        switched |= {k: False for k in self._powered if statuses[k] == _STALLED}
+        nodes = [tank.node for tank in self.description.tanks]
+        levels, positions = self._row[nodes] - self.description.elevations[nodes], self.positions()
         earlier_levels, earlier = self._carried or (np.full(levels.size, math.inf), {})
-        self._carried = levels, switched
+        self._carried = levels, positions
         self.set_tank_levels(levels.tolist())
-        for link, is_on in switched.items():
+        for link, (is_on, _) in positions.items():
             self._switches.carry_over(link, is_on)
         return float(
-            np.abs(levels - earlier_levels).max(initial=0) if switched == earlier else math.inf
+            np.abs(levels - earlier_levels).max(initial=0) if positions == earlier else math.inf
         )
 
     def start_afresh(self) -> None:
         """Undo `carry_over`."""
         if self._carried:
+            for link in self._carried[1]:
+                self._switches.carry_over(link, None)
             self._carried = None
             self.set_tank_levels(None)
-            for link in self._switched:
-                self._switches.carry_over(link, None)
 
     def set_accuracy(self, accuracy: float) -> None:
         """Set the Accuracy option, from 1e-8 to 0.1."""
@@ -301,6 +290,7 @@ class Engine:
         self._project.call("settimeparam", EN.DURATION, duration)
         # After `carry_over` the flows go on too, as in one long run.
         self._project.call("initH", EN.NOSAVE if self._carried else EN.INITFLOW)
+        self._switches.take(self._carried[1] if self._carried else {})
         self._has_flows, goes_on = False, True
         while goes_on and max_steps:
             part, goes_on = self._go_on(duration, min(part_steps, max_steps), stop)

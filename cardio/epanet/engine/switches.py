@@ -10,13 +10,17 @@ from cardio.epanet.engine.project import ToolkitProject
 from cardio.epanet.engine.toolkit import EN
 from cardio.epanet.rows import number as parse_number
 from cardio.epanet.rows import rule_actions
+from cardio.network.graph import Floats
 
 # "then" or "else", the numbers of the rule and of the action in it, and its status and setting.
 _RuleAction = tuple[str, int, int, int, float]
 _UNSET = (LinkKind.PIPE, LinkKind.GPV)  # their "settings" are a roughness and a curve
 
-Positions = dict[int, tuple[bool, float]]
-"""By controlled link: whether it is switched on, and a pump's speed or a valve's setting."""
+# The toolkit's statuses of a link: shut by the hydraulics, closed, and a valve at its setting.
+_STALLED, _CLOSED, _ACTIVE = 1, 2, 4
+
+Positions = dict[int, tuple[bool, float | None]]
+"""By controlled link: whether it is switched on, and any speed or setting that it then obeys."""
 
 
 class Switches:
@@ -33,6 +37,12 @@ class Switches:
         }
         self.held: set[int] = set()
         self._controls = dict(enumerate(network.controls, 1))
+        self._powered = {pump.link for pump in network.pumps if pump.power}
+        self._movable = [
+            link
+            for link in sorted({*network.controlled.nonzero()[0].tolist(), *self._powered})
+            if network.link_kinds[link] is not LinkKind.CHECK_VALVE_PIPE
+        ]
 
     def set_open(self, link: int, is_open: bool) -> None:
         self._chosen[link] = is_open
@@ -93,20 +103,38 @@ class Switches:
         else:
             self._call("setlinkvalue", control.link + 1, EN.SETTING, control.setting)
 
+    def positions(self, statuses: Floats, settings: Floats) -> Positions:
+        """From a solution. A pump of constant power counts as switched off once it has stalled,
+        for EPANET starts it again only at a control."""
+        positions: Positions = {}
+        for link in self._movable:
+            kind, status = self._network.link_kinds[link], statuses[link]
+            setting = float(settings[link])
+            has_setting = kind not in _UNSET and (
+                setting not in (0, EN.MISSING) or status == _ACTIVE
+            )
+            if kind.is_valve and has_setting:  # it may be closed, but only by the heads around it
+                positions[link] = True, setting
+            elif status == _CLOSED or (status == _STALLED and link in self._powered):
+                positions[link] = False, None
+            else:
+                positions[link] = True, setting if has_setting else None
+        return positions
+
     def take(self, positions: Positions) -> None:
         """Put links in these positions in the current state, as `obey` does."""
         for link, (is_on, setting) in positions.items():
             if link not in self.held:
-                has_setting = is_on and setting and self._network.link_kinds[link] not in _UNSET
-                change = (EN.SETTING, setting) if has_setting else (EN.STATUS, int(is_on))
+                change = (EN.STATUS, int(is_on)) if setting is None else (EN.SETTING, setting)
                 self._call("setlinkvalue", link + 1, *change)
 
     def carry_over(self, link: int, is_on: bool | None) -> None:
-        """Start a pipe or a pump so, at its own speed; with None, as it did before."""
+        """Start a pipe or a pump so, that it may keep its flow; with None, as it did before."""
+        if link in self.held or self._network.link_kinds[link].is_valve:
+            return
         if is_on is None:
             is_on = self._chosen.get(link, self._network.initial_states[link] != LinkState.CLOSED)
-        if link not in self.held:
-            self._start(link, is_on)
+        self._start(link, is_on)
 
     def _start(self, link: int, is_open: bool) -> None:
         kind = self._network.link_kinds[link]
