@@ -90,10 +90,13 @@ class Limit(ABC):
 
     def margins(self, run: Hydraulics) -> Floats:
         """[instant, place]."""
-        value = run.signed(self.quantity, self.places)
-        size = value if self.quantity == "head" else np.abs(value)
+        margins = run.signed(self.quantity, self.places)  # a copy: with many cases it is large
+        if self.quantity != "head":
+            np.abs(margins, out=margins)
         offset, slope = self.terms(run.pipes)
-        return np.asarray(self.allowance(run) + (offset + self.correction) + slope * size)
+        margins *= slope
+        margins += self.allowance(run) + (offset + self.correction)
+        return margins
 
     def _pressure(self, run: Hydraulics, instant: int, at: int) -> str:
         node = self.places[at]

@@ -110,7 +110,8 @@ class Hydraulics(SteadyStates):
         energy of the instant's case."""
         if quantity == "energy":
             cases, of_instant = np.unique(self.case, return_inverse=True)
-            return np.array([self.energy_in(case) for case in cases.tolist()])[of_instant, None]
+            energies = np.array([self.energy_in(case) for case in cases.tolist()])
+            return np.outer(energies[of_instant], np.ones(places.size))
         if quantity == "head":
             return self.heads[:, places]
         if quantity == "flow":
