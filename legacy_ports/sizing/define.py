@@ -199,6 +199,8 @@ def _objective(problem: SizingProblem) -> Objective:
         raise InputError(
             f"{problem.file.name}: has no price in [ENERGY], and pumps and controls are chosen "
             "with regard to it: give energy_price"
+            + ", or the price list of the pipes to size"
+            * (not asked.has_prices)
         )
     return Objective()
 

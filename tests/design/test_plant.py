@@ -313,3 +313,12 @@ def test_an_unsound_row_is_placed(tmp_path: Path, option: str, table: str, fault
     path.write_text(table)
     with pytest.raises(InputError, match=f"offer.csv, {fault}"):
         design(town(), **{option: path}, **RULES)
+
+
+def test_pipes_alone_are_sized_for_age_and_a_power_failure() -> None:
+    costs = [PipeSize(80, 5), PipeSize(150, 9), PipeSize(200, 14)]
+    limits: dict[str, Any] = {"min_pressure": 20, "demand_nodes_only": True}
+    limits |= {"max_age": 200, "power_failure": 2}
+    result = design(town(diameter=14), costs, starts=1, **limits)
+    assert result.verdict.scope.endswith("and in power failures")
+    assert audit(result.file, **limits).audit.feasible
