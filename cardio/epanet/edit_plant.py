@@ -5,13 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from cardio.epanet.editor import Editor, Point, as_field
 from cardio.epanet.inpfile import InpFile
-from cardio.epanet.rows import number
+from cardio.epanet.rows import PUMP_KEYWORDS, number
 from cardio.network import ConstantPower, Units
 
 CURVE_ID = "Designed"
 _DEMAND_PLACES = {"JUNCTIONS": 2, "DEMANDS": 1}  # in a row
 _ROUGHNESS_PLACES = {"PIPES": 5}
-_PUMP_KEYWORDS = 3  # the place in a row at which they begin
 _CHORD_ERROR = 0.005  # m: how far the curve of a constant power lies above the true one, at most
 _POWER_POINTS = 400  # of that curve, which reach a head of 800 m
 
@@ -73,7 +72,7 @@ def with_pump_curve(file: InpFile, pump: str, points: Sequence[Point]) -> InpFil
     editor = Editor(file)
     curve = editor.new_id(CURVE_ID, "")
     (row,) = editor.named("PUMPS", pump)
-    fields = [*row.fields[:_PUMP_KEYWORDS], "HEAD", curve]
+    fields = [*row.fields[:PUMP_KEYWORDS], "HEAD", curve]
     editor.rewrite(row, fields + [""] * (len(row.fields) - len(fields)))
     editor.append("CURVES", [";PUMP: chosen by pipedeck"], before="PUMPS")
     for flow, head in points:
@@ -89,15 +88,13 @@ def with_powers_as_curves(file: InpFile, units: Units, powers: Mapping[str, floa
     editor = Editor(file)
     for pump, power in powers.items():
         (row,) = editor.named("PUMPS", pump)
-        pairs = zip(
-            row.fields[_PUMP_KEYWORDS::2], row.fields[_PUMP_KEYWORDS + 1 :: 2], strict=False
-        )
+        pairs = zip(row.fields[PUMP_KEYWORDS::2], row.fields[PUMP_KEYWORDS + 1 :: 2], strict=False)
         words = {keyword.upper()[:4]: (keyword, value) for keyword, value in pairs}
         if words.keys() & {"HEAD", "POWE"} == {"HEAD"}:
             continue
         curve = editor.new_id(pump, "_power")
         others = [field for word in ("SPEE", "PATT") for field in words.get(word, ())]
-        fields = [*row.fields[:_PUMP_KEYWORDS], "HEAD", curve, *others]
+        fields = [*row.fields[:PUMP_KEYWORDS], "HEAD", curve, *others]
         editor.rewrite(row, fields + [""] * (len(row.fields) - len(fields)))
         remark = f";PUMP: a constant {power:g} kW; the first point only guides EPANET's iteration"
         editor.append("CURVES", [remark], before="PUMPS")

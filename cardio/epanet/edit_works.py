@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from cardio.epanet.edit import PipeEditor
 from cardio.epanet.editor import Point, as_field
-from cardio.epanet.rows import Row, number, rule_actions, unquoted
+from cardio.epanet.rows import PUMP_KEYWORDS, Row, number, rule_actions, unquoted
 
-_PUMP_KEYWORDS = 3  # the place in a row at which they begin
 _TANK_DIAMETER, _VALVE_SETTING = 5, 5
 _ASIDE = 0.02  # of the map's width: how far from its node a new tank is drawn
 
@@ -45,7 +44,7 @@ class WorksEditor(PipeEditor):
         """It has the ends and the price of energy of the pump `beside` it."""
         (row,) = self.named("PUMPS", beside)
         head = self._curves(pump, curve, efficiency)
-        self.add_after(self.rows("PUMPS")[-1], [pump, *row.fields[1:_PUMP_KEYWORDS], "HEAD", head])
+        self.add_after(self.rows("PUMPS")[-1], [pump, *row.fields[1:PUMP_KEYWORDS], "HEAD", head])
         for own in self.rows("ENERGY"):
             if own.begins("PUMP") and own.name(1) == beside and not _is_efficiency(own):
                 self.add_after(own, [own.fields[0], pump, *own.fields[2:]])
@@ -135,10 +134,10 @@ class WorksEditor(PipeEditor):
         return head
 
     def _rewrite_pump(self, row: Row, head: str) -> None:
-        words = row.fields[_PUMP_KEYWORDS:]
+        words = row.fields[PUMP_KEYWORDS:]
         pairs = zip(words[::2], words[1::2], strict=False)
         pattern = [word for pair in pairs if pair[0].upper().startswith("PATT") for word in pair]
-        fields = [*row.fields[:_PUMP_KEYWORDS], "HEAD", head, *pattern]
+        fields = [*row.fields[:PUMP_KEYWORDS], "HEAD", head, *pattern]
         self.rewrite(row, fields + [""] * (len(row.fields) - len(fields)))
 
     def _remove(self, rows: Sequence[Row]) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 MAX_ID_BYTES = 31
+PUMP_KEYWORDS = 3  # the place in a pump's row at which they begin
 MAX_FIELDS = 40  # EPANET drops the rest of a line without a word
 NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
 LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")

@@ -7,8 +7,7 @@ needs the solution, and is left to the solver.
 from typing import NamedTuple
 
 from cardio.epanet.engine import Description, LinkState, NodeKind, SimpleControl, Trigger
-
-_DAY = 86400
+from cardio.epanet.engine.schedule import SECONDS_PER_DAY
 
 
 class Position(NamedTuple):
@@ -42,7 +41,7 @@ def _acts(model: Description, control: SimpleControl) -> bool:
     if control.trigger is Trigger.ELAPSED_TIME:
         return control.threshold == 0
     if control.trigger is Trigger.CLOCK_TIME:
-        return control.threshold == model.times.clock_start % _DAY
+        return control.threshold == model.times.clock_start % SECONDS_PER_DAY
     tank = next((tank for tank in model.tanks if tank.node == control.node), None)
     if tank is None:
         return True  # EPANET compares volumes, and a reservoir's is 0 at every level

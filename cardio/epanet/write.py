@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from cardio.epanet.equivalents import curve_points, roughnesses, with_spacers
+from cardio.epanet.rows import MAX_ID_BYTES
 from cardio.errors import InputError
 from cardio.network import ChezyManning, DarcyWeisbach, Junction, Network, Reservoir
 from cardio.network.coordinates import bends, coordinates
 from cardio.network.record import check_link_ends
 from cardio.network.units import PSI_PER_FOOT
 
-MAX_ID_BYTES = 31
 MAX_TEXT = 79  # characters of a title or a comment
 NO_LENGTH = 0.001  # EPANET refuses a length or a diameter of 0
 NO_DIAMETER = 1.0
