@@ -40,10 +40,24 @@ class _Row:
 
 @dataclass(frozen=True, kw_only=True)
 class PumpModel(_Row):
-    """A pump on offer, which gives `head` at `flow`, with an `efficiency` in percent.
+    """A pump on offer, in the network's units.
 
-    EPANET draws its curve through that point alone or, if they are given, through `shutoff_head`
-    and `min_head` at `max_flow` too. `power` is its rating in kW, which a generator must cover.
+    Parameters
+    ----------
+    name : str
+        For the works list.
+    flow, head : float
+        The duty point, through which EPANET draws the curve.
+    efficiency : float
+        In percent.
+    cost : float
+        Of one pump.
+    shutoff_head, max_flow, min_head : float, optional
+        Two more points of the curve: the head at no flow, and that at the greatest.
+    power : float, optional
+        Its rating in kW, which a generator must cover.
+    origin : str, optional
+        The file and line, for messages.
     """
 
     name: str
@@ -88,8 +102,21 @@ class PumpModel(_Row):
 
 @dataclass(frozen=True, kw_only=True)
 class StationPump(_Row):
-    """A pump of the network: its `station`, its rated `power` in kW, and how many pumps may be
-    `added` beside it."""
+    """A pump of the network, and what may be done at its station.
+
+    Parameters
+    ----------
+    pump : str
+        Its ID.
+    station : str, optional
+        The name of its station.
+    power : float, optional
+        Its rating in kW.
+    added : int, optional
+        How many pumps may be added beside it.
+    origin : str, optional
+        The file and line, for messages.
+    """
 
     pump: str
     station: str | None = None
@@ -111,9 +138,20 @@ class StationPump(_Row):
 
 @dataclass(frozen=True, kw_only=True)
 class TankOption(_Row):
-    """A `volume` that may be added to a `tank`, or with none named to any tank, in m³ or ft³.
+    """Storage on offer: more of it at a tank, or a new tank.
 
-    A new tank has a new ID, the `node` that it joins, the elevation of its `floor`, and a `depth`.
+    Parameters
+    ----------
+    volume, cost : float
+        The volume added, in m³ or ft³, and its price.
+    tank : str, optional
+        Its ID, which for a new tank is a new one. Without it, any tank of the network.
+    node : str, optional
+        The junction that a new tank joins.
+    floor, depth : float, optional
+        The elevation of a new tank's floor, and its depth.
+    origin : str, optional
+        The file and line, for messages.
     """
 
     volume: float
@@ -142,10 +180,22 @@ class TankOption(_Row):
 
 @dataclass(frozen=True, kw_only=True)
 class ValveOption(_Row):
-    """A pressure-reducing `valve` whose setting, a pressure head, is to be chosen.
+    """A pressure-reducing valve whose setting is to be chosen.
 
-    One with a new ID may be fitted to a `pipe`, at its upstream `node` (default: its first). One
-    that the file has is paid for if its `pipe` is laid. A `cost` holds for pipes up to `diameter`.
+    Parameters
+    ----------
+    valve : str
+        Its ID. One with a new ID may be fitted.
+    min_setting, max_setting : float
+        As pressure heads.
+    pipe : str, optional
+        Where a new valve is fitted. One that the file has is paid for if this pipe is laid.
+    node : str, optional
+        The pipe's upstream node; by default its first.
+    diameter, cost : float, optional
+        The largest pipe for which the price holds, and that price.
+    origin : str, optional
+        The file and line, for messages.
     """
 
     valve: str
@@ -175,7 +225,15 @@ class ValveOption(_Row):
 
 @dataclass(frozen=True, kw_only=True)
 class GeneratorSize(_Row):
-    """A standby generator on offer, of a `power` in kW."""
+    """A standby generator on offer.
+
+    Parameters
+    ----------
+    power, cost : float
+        Its output in kW, and its price.
+    origin : str, optional
+        The file and line, for messages.
+    """
 
     power: float
     cost: float
