@@ -106,7 +106,7 @@ def test_the_two_loops_have_the_published_resilience():
 
 @pytest.mark.parametrize("kind", [{"sources": 3}, {"pump": True, "law": "D-W"}], ids=str)
 def test_the_indexes_follow_the_formula_with_pumps_and_several_sources(kind):
-    result = design(grid(3, 3, **kind), SIZES, min_pressure=20, time_limit=0)
+    result = design(grid(3, 3, **kind), SIZES, min_pressure=20, starts=1)
     assert result.resilience < result.todini
     assert (result.resilience, result.todini) == pytest.approx(by_the_formula(result.file, 20))
 
