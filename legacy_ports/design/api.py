@@ -37,7 +37,6 @@ from legacy_ports.sizing.plant.options import PRICED
 from legacy_ports.sizing.problem import SizingProblem
 from legacy_ports.sizing.requirements import NO_COSTS, Requirements
 
-SMALL_NETWORK = 40  # sized pipes
 SMALL_NETWORK_SECONDS, DEFAULT_SECONDS = 8.0, 60.0
 PLANT_TIME = 3  # times as long, where plant or controls are chosen too
 CLOSING_SECONDS = 0.1  # kept back, with time to audit, for the attempts and then the run to end
@@ -135,7 +134,7 @@ def design(
     timing.refuse_too_short(time_limit, one_pass := time.monotonic() - posed)
     open_ended = time_limit is None and starts is None
     if open_ended:
-        small = problem.sized.size <= SMALL_NETWORK
+        small = problem.sized.size <= timing.SMALL_NETWORK
         time_limit = SMALL_NETWORK_SECONDS if small else DEFAULT_SECONDS
         time_limit *= PLANT_TIME if problem.choices else 1
         time_limit = goal.default_seconds(small=small) if goal.needs_search else time_limit
@@ -211,7 +210,7 @@ def _shared_with_the_proof(
     began: float, time_limit: float | None, open_ended: bool, problem: SizingProblem
 ) -> tuple[float, float]:
     """When the search and the proof end."""
-    small = problem.sized.size <= SMALL_NETWORK
+    small = problem.sized.size <= timing.SMALL_NETWORK
     in_all = SMALL_PROOF_SECONDS if small else PROOF_SECONDS
     if time_limit is None:
         return math.inf, began + in_all

@@ -8,6 +8,7 @@ from cardio.epanet.inpfile import InpFile
 from cardio.errors import InputError
 from legacy_ports.sizing.requirements import Requirements
 
+SMALL_NETWORK = 40  # sized pipes: no more get less time by default
 PASSES = 4  # through all the cases: the present network, a first design, its audit, the findings
 SEARCH_PASSES = 20  # with fewer, a search hardly begins
 LEEWAY = (1.1, 3.0)  # a time limit may be overrun by this factor, and so many seconds

@@ -1,6 +1,7 @@
 """The pumps, tanks, valves, generators and controls of a design, and its cost by kind."""
 
 from legacy_ports.results import Cell, Chapter, Design, Field, Table
+from legacy_ports.results.operation import control_fields
 
 _KINDS = {"pipe": "Pipes", "energy": "Energy"}
 
@@ -28,15 +29,7 @@ def plant_list(design: Design) -> Table:
 
 
 def control_list(design: Design) -> Table:
-    unit = design.units.length
-    fields = [
-        Field("link", "Pump or valve"),
-        Field("tank", "Tank"),
-        Field("start", "From"),
-        Field("end", "Until"),
-        Field("on_below", "Opens below", unit, 2),
-        Field("off_above", "Closes above", unit, 2),
-    ]
+    fields = control_fields(design.units.length)
     return Table.of("Controls, by the clock and the tank's level", fields, design.controls)
 
 

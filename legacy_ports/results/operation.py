@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from legacy_ports.results.exhibits import Field
+
 
 @dataclass(frozen=True, slots=True)
 class LoadingResult:
@@ -63,6 +65,17 @@ class Control:
     end: str
     on_below: float
     off_above: float
+
+
+def control_fields(unit: str) -> list[Field]:
+    return [
+        Field("link", "Pump or valve"),
+        Field("tank", "Tank"),
+        Field("start", "From"),
+        Field("end", "Until"),
+        Field("on_below", "Opens below", unit, 2),
+        Field("off_above", "Closes above", unit, 2),
+    ]
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from cardio.epanet.inpfile import InpFile
 from legacy_ports.common.clock import Clock
 from legacy_ports.common.errors import NoSolution
 from legacy_ports.common.signals import on_interrupt
+from legacy_ports.design import timing
 from legacy_ports.design.diagnosis import refuse_chezy_manning, why_no_design
 from legacy_ports.design.result import DesignResult
 from legacy_ports.design.search.multistart import Progress
@@ -20,7 +21,6 @@ from legacy_ports.design.stages.summary import staged_result
 from legacy_ports.sizing.audit import audit_layout
 from legacy_ports.sizing.requirements import Requirements
 
-SMALL_NETWORK = 40  # sized pipes
 SMALL_NETWORK_SECONDS, DEFAULT_SECONDS = 30.0, 170.0
 SMALL_NETWORK_STARTS = 4  # of each search, which leaves time for many rounds
 CLOSING = 2.0  # times as long as it took to state the stages: kept back, to audit them
@@ -40,7 +40,8 @@ def design_in_stages(
     programme = Programme(network, asked)
     refuse_chezy_manning(programme.site(0, ()))
     is_small = (
-        programme.site(programme.last, ()).sized.size <= SMALL_NETWORK and not asked.has_plant
+        programme.site(programme.last, ()).sized.size <= timing.SMALL_NETWORK
+        and not asked.has_plant
     )
     if time_limit is None and starts is None:
         time_limit = SMALL_NETWORK_SECONDS if is_small else DEFAULT_SECONDS

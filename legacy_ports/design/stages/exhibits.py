@@ -8,6 +8,7 @@ from typing import Any, Literal
 from legacy_ports.design.result import DesignResult, StageResult
 from legacy_ports.results import Cell, Chapter, Chart, Field, Figure, Series, Table
 from legacy_ports.results.exhibits import Point
+from legacy_ports.results.operation import control_fields
 
 
 def figures(result: DesignResult, interest: float) -> Iterator[Figure]:
@@ -81,16 +82,7 @@ def _works(result: DesignResult) -> Table:
 
 
 def _controls(result: DesignResult) -> Table:
-    unit = result.units.length
-    fields = [
-        Field("year", "From year"),
-        Field("link", "Pump or valve"),
-        Field("tank", "Tank"),
-        Field("start", "From"),
-        Field("end", "Until"),
-        Field("on_below", "Opens below", unit, 2),
-        Field("off_above", "Closes above", unit, 2),
-    ]
+    fields = [Field("year", "From year"), *control_fields(result.units.length)]
     rows = [
         [f"{stage.year:g}", *(getattr(control, field.key) for field in fields[1:])]
         for stage in result.stages
