@@ -113,7 +113,8 @@ def _by_rules(
         return
     yield (usual := visit(*for_velocity(quick, run, USUAL_VELOCITY)))
     for velocity in SLOWER if usual.shortfall else FASTER:
-        if spare_time.expired() and not (usual.shortfall and first.shortfall):
+        is_needed = usual.shortfall and (first.shortfall or not problem.has_span)
+        if spare_time.expired() and not is_needed:
             return
         yield (other := visit(*for_velocity(quick, run, velocity)))
         if bool(other.shortfall) != bool(usual.shortfall):
