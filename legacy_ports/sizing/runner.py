@@ -39,6 +39,7 @@ class CaseRunner(ExitStack):
             if case.failure:
                 self.engines.append(engine := self.enter_context(Engine(file)))
                 self._failures[number] = PowerFailures(engine, number, case, cases[0].duration)
+        self._logged = next((each.switched for each in self._failures.values()), [])
         self.described = self.engines[0].description
         times = (case.seconds for case in cases if case.is_emergency)
         self._peak = next(times, None) if self.described.controlled.any() else None
@@ -50,6 +51,7 @@ class CaseRunner(ExitStack):
         tanks and the controlled links as the first case, if that is a span, has had them.
         """
         parts: list[Instants | None] = []
+        by_step: list[Positions] = []
         self.least_heads = self.at_peak = None
         for number, case in enumerate(self.cases):
             engine = self.engines[case.pressure_driven]
@@ -57,16 +59,26 @@ class CaseRunner(ExitStack):
                 with ExitStack() as undo:
                     impose(engine, case, NONE, undo)
                     peak = None if number else self._peak
-                    span = run_span(engine, number, case, self._most_steps, peak=peak, haste=haste)
+                    logged = () if number else self._logged
+                    span = run_span(
+                        engine,
+                        number,
+                        case,
+                        self._most_steps,
+                        peak=peak,
+                        logged=logged,
+                        haste=haste,
+                    )
                 parts.append(span and span.instants)
                 if span and not number:
                     self.least_heads = span.instants.courses[0].tank_heads.min(axis=0)
-                    self.at_peak = span.at_peak
+                    self.at_peak, by_step = span.at_peak, span.by_step
                     if case.old_from is not None:
                         ages = water_age(engine, case, self._most_steps)
                         span.instants.courses[0] = span.instants.courses[0]._replace(ages=ages)
             elif case.failure and parts[0]:
-                parts.append(self._failures[number].run(parts[0].courses[0], in_haste=bool(haste)))
+                failures, course = self._failures[number], parts[0].courses[0]
+                parts.append(failures.run(course, by_step, in_haste=bool(haste)))
             else:
                 for closed in closures(case) if case.kind == "outage" else [None]:
                     if closed and closed not in self.described.link_numbers:

@@ -48,6 +48,7 @@ class Spanned(NamedTuple):
 
     instants: Instants
     at_peak: Positions | None
+    by_step: list[Positions]  # of the links that were to be logged
 
 
 def run_span(
@@ -57,6 +58,7 @@ def run_span(
     most_steps: int,
     *,
     peak: int | None = None,
+    logged: Sequence[int] = (),
     haste: Haste | None = None,
 ) -> Spanned | None:
     """None if it has no solution, or was given up. `most_steps` is of each span."""
@@ -64,15 +66,18 @@ def run_span(
     length = min(case.length, haste.until) if haste and haste.until else case.length
     record = _Record(network, number, length)
     peaks: dict[int, tuple[float, Positions]] = {}
+    by_step: list[Positions] = []
     tanks = [tank.node for tank in network.tanks]
     areas = np.array([tank.area for tank in network.tanks])
 
     def at_step(seconds: int, heads: Floats, flows: Floats) -> object:
         if peak is not None and peak - network.times.hydraulic_step < seconds <= peak:
             peaks[begin] = float(heads[tanks] @ areas), engine.positions()
+        if logged:
+            by_step.append(engine.positions(logged))
         return give_up and give_up(seconds, heads, flows)
 
-    watch = at_step if peak is not None else give_up
+    watch = at_step if peak is not None or logged else give_up
     part_steps = max(HELD_VALUES // len(network.link_ids), 2)
     try:
         for begin in range(0, length, case.duration):
@@ -93,7 +98,7 @@ def run_span(
     finally:
         engine.start_afresh()
     driest = min(peaks.values(), key=lambda each: each[0], default=(0.0, None))
-    return Spanned(record.instants(), driest[1])
+    return Spanned(record.instants(), driest[1], by_step)
 
 
 def alarm_subjects(

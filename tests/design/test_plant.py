@@ -322,3 +322,14 @@ def test_pipes_alone_are_sized_for_age_and_a_power_failure() -> None:
     result = design(town(diameter=14), costs, starts=1, **limits)
     assert result.verdict.scope.endswith("and in power failures")
     assert audit(result.file, **limits).audit.feasible
+
+
+def test_a_power_failure_finds_a_valve_at_the_setting_that_a_timer_gave_it() -> None:
+    text = """[JUNCTIONS]\nP 0\nV 0\nA 0 5\n[RESERVOIRS]\nR 0\nHigh 60\n[PUMPS]\nlift R P HEAD c
+        [PIPES]\na P A 10 200 120\nb High V 10 200 120\n[VALVES]\nv V A 200 PRV 40
+        [CURVES]\nc 5 35\n[CONTROLS]\nLINK v {} AT TIME 0
+        [TIMES]\nDuration 24\n[OPTIONS]\nUnits LPS"""
+    limits: dict[str, Any] = {"min_pressure": 20, "demand_nodes_only": True, "power_failure": 1}
+    ample, low = (audit(InpFile.from_text(text.format(head)), **limits) for head in (30, 10))
+    assert ample.audit.feasible
+    assert "at 10.000 m" in low.deficiencies[0].text

@@ -177,10 +177,10 @@ class Engine:
         """Draw these junctions' demands times these factors too, and the others' as filed."""
         self._local_demands.scale(factors)
 
-    def positions(self) -> Positions:
-        """How the controlled links stand in the last solution."""
+    def positions(self, links: Sequence[int] = ()) -> Positions:
+        """How the controlled links, or these of them, stand in the last solution."""
         statuses, settings = self._row[self._statuses], self._project.link_values(EN.SETTING)
-        return self._switches.positions(statuses, settings)
+        return self._switches.positions(statuses, settings, links)
 
     def carry_over(self) -> float:
         """Start a timeline from the last solution's tank levels and `positions`.
@@ -272,8 +272,9 @@ class Engine:
         *,
         max_steps: int = MAX_STEPS,
         stop: StopTest | None = None,
+        positions: Positions | None = None,
     ) -> Timeline:
-        """Run from time 0 for `duration` seconds, or for the file's own duration.
+        """Run from time 0 for `duration` seconds, or the file's own, with links in `positions`.
 
         The run ends early after `max_steps`, at an error of EPANET's, or after a step for which
         `stop(time, heads, flows)` is true.
@@ -281,16 +282,21 @@ class Engine:
         duration = self.description.times.duration if duration is None else int(duration)
         if duration < 0:
             raise ValueError(f"duration must not be negative, not {duration}")
-        return next(self.timeline_in_parts(duration, max_steps, max_steps, stop))
+        return next(self.timeline_in_parts(duration, max_steps, max_steps, stop, positions))
 
     def timeline_in_parts(
-        self, duration: int, max_steps: int, part_steps: int, stop: StopTest | None
+        self,
+        duration: int,
+        max_steps: int,
+        part_steps: int,
+        stop: StopTest | None,
+        positions: Positions | None = None,
     ) -> Iterator[Timeline]:
         """As `timeline`, but so many steps at a time."""
         self._project.call("settimeparam", EN.DURATION, duration)
         # After `carry_over` the flows go on too, as in one long run.
         self._project.call("initH", EN.NOSAVE if self._carried else EN.INITFLOW)
-        self._switches.take(self._carried[1] if self._carried else {})
+        self._switches.take(self._carried[1] if self._carried else positions or {})
         self._has_flows, goes_on = False, True
         while goes_on and max_steps:
             part, goes_on = self._go_on(duration, min(part_steps, max_steps), stop)

@@ -103,11 +103,11 @@ class Switches:
         else:
             self._call("setlinkvalue", control.link + 1, EN.SETTING, control.setting)
 
-    def positions(self, statuses: Floats, settings: Floats) -> Positions:
+    def positions(self, statuses: Floats, settings: Floats, links: Sequence[int]) -> Positions:
         """From a solution. A pump of constant power counts as switched off once it has stalled,
         for EPANET starts it again only at a control."""
         positions: Positions = {}
-        for link in self._movable:
+        for link in links or self._movable:
             kind, status = self._network.link_kinds[link], statuses[link]
             setting = float(settings[link])
             has_setting = kind not in _UNSET and (

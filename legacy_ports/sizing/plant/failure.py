@@ -4,11 +4,12 @@ Pumps on standby power run throughout, and the others stand. No rule or timer ac
 stay as they were, unless a plain control by a level or a pressure moves them.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from cardio.epanet.engine import Engine, LinkState, WarningKind
+from cardio.epanet.engine import Engine, Positions, WarningKind
 from cardio.network.graph import NONE, Floats, Indices
 from legacy_ports.sizing.cases import SECONDS_PER_HOUR, DesignCase
 from legacy_ports.sizing.plant.zones import zones_of
@@ -32,22 +33,25 @@ class PowerFailures:
         self._starts = np.arange(0, span, SECONDS_PER_HOUR)
         self._tanks = [tank.node for tank in network.tanks]
         pumps = [pump.link for pump in network.pumps]
-        self._switched = np.setdiff1d(np.flatnonzero(network.controlled), pumps)
+        self.switched: list[int] = np.setdiff1d(network.controlled.nonzero()[0], pumps).tolist()
 
-    def run(self, course: Course, *, in_haste: bool) -> Instants | None:
-        """The steps at which some head is least. In haste, of the likeliest hours."""
+    def run(
+        self, course: Course, by_step: Sequence[Positions], *, in_haste: bool
+    ) -> Instants | None:
+        """The steps at which some head is least. In haste, of the likeliest hours.
+
+        `by_step` is how the `switched` links stood in the course.
+        """
         levels, steps = self._levels(course)
         is_few = self._starts.size * len(self._engine.link_ids) <= FEW_VALUES
         hours = self._likeliest(levels) if in_haste and not is_few else range(self._starts.size)
         engine, lines, alarms = self._engine, [], []
-        columns = np.cumsum(engine.description.may_switch) - 1
         for hour in hours:
             engine.shift_patterns(int(self._starts[hour]))
             engine.set_tank_levels(levels[hour].tolist())
-            for link in self._switched.tolist():
-                state = course.switches[steps[hour], columns[link]]
-                engine.set_open(link, state != LinkState.CLOSED)
-            lines.append(line := engine.timeline(self._case.failure, max_steps=MOST_STEPS))
+            positions = by_step[steps[hour]] if self.switched else None
+            line = engine.timeline(self._case.failure, max_steps=MOST_STEPS, positions=positions)
+            lines.append(line)
             if not (line.times.size and np.isfinite(line.heads).all()):
                 return None
             if not (line.finished and line.balanced):
@@ -65,7 +69,7 @@ class PowerFailures:
             outage=np.full(kept.size, NONE),
             heads=heads[kept],
             flows=flows[kept],
-            status=states[kept].astype(np.intp),
+            status=states[kept],
             power=power[kept],
             alarms=tuple(alarms),
             courses={},
