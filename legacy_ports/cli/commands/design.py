@@ -14,7 +14,7 @@ from legacy_ports.cli.options import (
     add_handover,
     add_network_tables,
     add_outputs,
-    positive_number,
+    non_negative_number,
     whole_number,
 )
 from legacy_ports.cli.output import Output
@@ -50,9 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     effort = parser.add_argument_group("effort")
     effort.add_argument(
         "--time-limit",
-        type=positive_number,
+        type=non_negative_number,
         metavar="S",
-        help="seconds for the whole run (default: about 8 for up to 40 pipes, else 60)",
+        help="seconds for the whole run; 0 for no search (default: about 8 up to 40 pipes, else 60)",
     )
     effort.add_argument(
         "--starts", type=whole_number(1, 10**6), metavar="N", help="stop after N: repeats exactly"
