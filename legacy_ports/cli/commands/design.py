@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=non_negative_number,
         metavar="S",
-        help="seconds for the whole run; 0 for no search (default: about 8 up to 40 pipes, else 60)",
+        help="seconds for the whole run; 0 for no search (default: 8 up to 40 pipes, else 60)",
     )
     effort.add_argument(
         "--starts", type=whole_number(1, 10**6), metavar="N", help="stop after N: repeats exactly"
