@@ -99,7 +99,7 @@ def encoding_of(data: bytes, codecs: Iterable[str]) -> str:
     text = data[: len(data) - padding + min(padding, (padding - len(data)) % 4)]  # whole characters
     guesses = from_bytes(text, threshold=inf, cp_isolation=[*codecs], preemptive_behaviour=False)
     # No other text is sound UTF-8 by chance, but a short one may score as well in a code page.
-    return max(guesses, key=lambda it: it.encoding == "utf_8" and it.multi_byte_usage > 0).encoding
+    return max(guesses, key=lambda it: it.encoding == "utf_8" and not text.isascii()).encoding
 
 
 def plain_text(text: str) -> str:

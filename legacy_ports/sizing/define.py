@@ -64,7 +64,7 @@ def pose(
     A network that `is_grown` is that of the design year already.
     """
     if asked.stages:
-        raise InputError("stages: are for a design; one stage's file is taken with its growth")
+        raise InputError("stages: only a design has them; to audit one stage, give its own file")
     unaged = network if is_grown else forecast.grown(network, asked)
     file = network if is_grown else forecast.of_design_year(unaged, asked)
     with Engine(file, with_solver=False) as engine:

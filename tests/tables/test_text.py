@@ -110,3 +110,8 @@ def test_any_text_gives_numbers_in_range_or_an_input_error(tmp_path_factory, hea
     layout = TableLayout("any", Column("a"), Column("b", DIAMETER, (0, 9)), ordered=True)
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
         assert all(0 <= row.values["b"] <= 9 for row in open_table(path, layout).rows(UNITS["LPS"]))
+
+
+def test_a_few_lines_of_utf_8_are_not_taken_for_a_code_page(tmp_path):
+    (path := tmp_path / "costs.csv").write_bytes("diameter,unit_cost\n80,€20\n100,€28\n".encode())
+    assert [size.unit_cost for size in read_costs(path)] == [20, 28]

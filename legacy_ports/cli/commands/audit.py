@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="find the flow that each junction can give at --fire-pressure",
     )
     add_study(parser)
-    add_options(parser, Requirements)
+    add_options(parser, Requirements, hidden=["stages"])
     add_outputs(parser, "plot", "csv")
     add_handover(parser, audit=True)
     add_network_tables(parser)
