@@ -13,7 +13,8 @@ from legacy_ports.design.search.candidate import Attempted, Candidate, Start
 from legacy_ports.design.search.workers import Workers, workers
 from legacy_ports.sizing.problem import SizingProblem
 
-FRUITLESS_STARTS = 150  # in a row: they end a search whose effort the user left open
+# In a row, they end a search whose effort the user left open. The greater counts.
+FRUITLESS_STARTS, FRUITLESS_STARTS_PER_PIPE = 150, 8
 HOPELESS_STARTS = 24  # the same while nothing is feasible
 LAG = 6
 """With a set number of starts, each knows only of those at least this far before it. So several
@@ -148,7 +149,9 @@ class _Search:
             return "time"
         if ended == effort.starts:
             return "starts"
-        patience = HOPELESS_STARTS if self.bests[-1].shortfall else FRUITLESS_STARTS
+        best = self.bests[-1]
+        fruitless = max(FRUITLESS_STARTS, FRUITLESS_STARTS_PER_PIPE * best.design.size)
+        patience = HOPELESS_STARTS if best.shortfall else fruitless
         return "no progress" if effort.open_ended and ended - self._last_gain >= patience else None
 
     def _next_start(self) -> Start | None:
