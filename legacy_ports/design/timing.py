@@ -44,7 +44,7 @@ def refuse_too_short(time_limit: float | None, one_pass: float) -> None:
     """A limit of 0 asks for the first design that comes, however long that takes."""
     if time_limit and PASSES * one_pass > allowed_seconds(time_limit):
         raise InputError(
-            f"time_limit: {time_limit:g} s is too short, for one check of all the cases takes "
+            f"time_limit: is too short, for one check of all the cases takes "
             f"about {one_pass:.0f} s; allow at least {math.ceil(PASSES * one_pass)} s, and "
             f"{math.ceil(SEARCH_PASSES * one_pass)} s or more for a search"
         )

@@ -76,7 +76,7 @@ def test_the_sensitivities_follow_energy_through_the_switching_of_a_pump():
 def test_a_time_limit_that_the_cases_cannot_fit_is_refused_with_the_time_needed(monkeypatch):
     monkeypatch.setattr(timing, "_one_solution", lambda engine: 1.0)
     job = {"min_pressure": 20, "fire_everywhere": 1, "outages": True}
-    with pytest.raises(InputError, match=r"10 s is too short.* allow at least 90 s"):
+    with pytest.raises(InputError, match=r"is too short.* allow at least 90 s"):
         design(grid(2, 2), SIZES, time_limit=10, **job)  # 4 fires and 5 outages
     assert design(grid(2, 2), SIZES, time_limit=0, **job).audit.feasible
 
