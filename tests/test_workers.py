@@ -75,7 +75,9 @@ def test_a_script_without_a_main_guard_is_told_so(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     ran = subprocess.run([sys.executable, script], capture_output=True, text=True, env=environment)
     assert ran.returncode == 1
-    assert 'under `if __name__ == "__main__":`' in ran.stderr.splitlines()[-1]
+    # Python's resource tracker may add a warning about the worker that was stopped.
+    (error,) = (line for line in ran.stderr.splitlines() if "InputError: " in line)
+    assert 'under `if __name__ == "__main__":`' in error
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
